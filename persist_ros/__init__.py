@@ -1,0 +1,1 @@
+"""Speed planning and control for persistent sweeping and monitoring."""

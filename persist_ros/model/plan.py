@@ -1,0 +1,79 @@
+"""A plan: the speed of each robot along its loop, and what that achieves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from persist_ros.model.arrays import Floats, finite, store
+from persist_ros.model.errors import InputError
+from persist_ros.model.path import Path
+from persist_ros.model.robot import Limits
+from persist_ros.model.site import Origin
+
+
+@dataclass(frozen=True, eq=False)
+class RobotPlan:
+    """All that one controller needs.
+
+    The robot drives at `speeds[j]` m/s from arc length `edges[j]` to `edges[j + 1]` of `path`.
+    `min_speeds` and `max_speeds`, also (n,), are what each cell allows. `deviation` is how far,
+    in metres, rounding took `path` from the user's route.
+    """
+
+    name: str
+    path: Path
+    edges: Floats
+    speeds: Floats
+    min_speeds: Floats
+    max_speeds: Floats
+    limits: Limits = field(default_factory=Limits)
+    deviation: float = 0.0
+
+    def __post_init__(self) -> None:
+        remedy = "Make the plan again."
+        edges = finite(self.edges, "edges")
+        if edges.ndim != 1 or len(edges) < 2 or (np.diff(edges) <= 0).any():
+            raise InputError("edges", "are not two or more rising arc lengths", remedy)
+        if edges[0] != 0 or abs(edges[-1] - self.path.length) > 1e-6 * self.path.length:
+            raise InputError("edges", "do not run from 0 to the path's length", remedy)
+        store(self, edges=edges)
+        for name in ("speeds", "min_speeds", "max_speeds"):
+            values = finite(getattr(self, name), name)
+            if values.shape != (len(edges) - 1,) or (values <= 0).any():
+                raise InputError(name, "are not one positive speed for each cell", remedy)
+            store(self, **{name: values})
+        if (self.speeds > self.max_speeds * (1 + 1e-6)).any():
+            raise InputError("speeds", "exceed max_speeds", remedy)
+
+    @cached_property
+    def times(self) -> Floats:
+        """(n + 1,) the seconds from the start of the lap to each edge."""
+        return np.concatenate([[0.0], np.cumsum(np.diff(self.edges) / self.speeds)])
+
+    @property
+    def period(self) -> float:
+        """The seconds that a lap takes (T)."""
+        return float(self.times[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Speeds for every robot, with figures evaluated from those speeds.
+
+    `points` counts the points served. `peak` is the steady-state maximum of the field; for a
+    team, a bound for all relative phases. `margin` (B) is in seconds, and None for a team.
+    `production_tolerance` (ε) can be added to every point's production before the field diverges.
+    """
+
+    robots: tuple[RobotPlan, ...]
+    objective: str
+    points: int
+    peak: float
+    margin: float | None
+    production_tolerance: float
+    frame: str = "map"
+    origin: Origin | None = None
+    warnings: tuple[str, ...] = ()

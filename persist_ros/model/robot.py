@@ -1,0 +1,126 @@
+"""A robot: its loop, its footprint and what it can do."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from persist_ros.model.arrays import Floats
+from persist_ros.model.errors import InputError
+from persist_ros.model.footprint import Footprint
+from persist_ros.model.link import Link, Tuning
+from persist_ros.model.options import check_options, option
+from persist_ros.model.path import Path
+
+MAX_CELLS = 100_000
+NAME_PATTERN = r"^(?!.*__)[A-Za-z][A-Za-z0-9_]{0,99}$"
+_POSITIVE = (1e-9, math.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """A place with its own speed limits, which replace the robot's.
+
+    Give either `area`, a shapely polygon in the plan's frame, or `along`, the metres along the
+    route at which the zone begins and ends (it wraps if the end comes first).
+    """
+
+    area: Any = None
+    along: tuple[float, float] | None = None
+    min: float | None = None
+    max: float | None = None
+
+
+@dataclass(frozen=True)
+class Speed:
+    """Speed limits in m/s (v_min and v_max). Where zones overlap, the strictest holds."""
+
+    min: float
+    max: float
+    zones: tuple[Zone, ...] = ()
+
+    def __post_init__(self) -> None:
+        spans = {"speed": (self.min, self.max)}
+        spans |= {f"speed.zones[{i}]": self.within(zone) for i, zone in enumerate(self.zones)}
+        for where, (low, high) in spans.items():
+            if not (0 < low < math.inf and 0 < high < math.inf):
+                raise InputError(where, f"runs from {low} to {high}", "Give speeds above zero.")
+            if low > high:
+                raise InputError(where, f"has min {low:g} above max {high:g}", "Lower min.")
+
+    def within(self, zone: Zone) -> tuple[float, float]:
+        """The least and greatest speed in `zone`."""
+        high = self.max if zone.max is None else zone.max
+        return (min(self.min, high) if zone.min is None else zone.min), high
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What the vehicle can do. Infinity means no limit."""
+
+    acceleration: float = option(math.inf, "Along the path, in m/s².", between=_POSITIVE)
+    yaw_rate: float = option(math.inf, "In rad/s.", between=_POSITIVE)
+    lateral_acceleration: float = option(math.inf, "In turns, in m/s².", between=_POSITIVE)
+
+    def __post_init__(self) -> None:
+        check_options(self, "limits")
+
+    def turning_radius(self, speed: float) -> float:
+        """The tightest turn at `speed`, in metres; 0 if turning is not limited."""
+        return max(speed / self.yaw_rate, speed**2 / self.lateral_acceleration)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The functions whose sum is 1/speed along the loop (β_j)."""
+
+    type: str = option(
+        "rectangular", "One speed a cell, or a smooth profile.",
+        choices=("rectangular", "fourier", "gaussian"),
+    )  # fmt: skip
+    size: int = option(41, "How many Fourier or Gaussian functions.", between=(1, 1000))
+
+    def __post_init__(self) -> None:
+        check_options(self, "basis")
+
+
+@dataclass(frozen=True, eq=False)
+class Robot:
+    """One robot of a task.
+
+    `consumption` (c) is a number, or (m,) with one rate for each point of the task.
+    `cells` is how many stretches of constant speed the loop has; None lets the planner choose.
+    `corner_tolerance` is how far, in metres, rounded corners may stray from `path`; None means
+    the footprint's reach. `size` is the body's diameter in metres, for finding close passes.
+    """
+
+    name: str
+    path: Path
+    footprint: Footprint
+    consumption: Floats | float
+    speed: Speed
+    limits: Limits = field(default_factory=Limits)
+    cells: int | None = None
+    basis: Basis = field(default_factory=Basis)
+    corner_tolerance: float | None = None
+    size: float = 0.5
+    link: Link = field(default_factory=Link)
+    tuning: Tuning = field(default_factory=Tuning)
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(NAME_PATTERN, self.name):
+            raise InputError(
+                "name",
+                f"{self.name!r} is not a name that ROS allows",
+                "Start with a letter, and use letters, digits and single underscores.",
+            )
+        if self.cells is not None and not 1 <= self.cells <= MAX_CELLS:
+            raise InputError("cells", f"is {self.cells}", f"Give from 1 to {MAX_CELLS}.")
+
+    @property
+    def namespace(self) -> str:
+        """The robot's absolute ROS namespace: `/rover`, or `/` for none."""
+        name = self.name if self.link.namespace is None else self.link.namespace
+        return "/" + name.strip("/")

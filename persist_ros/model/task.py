@@ -1,0 +1,54 @@
+"""A persistent task: points at which a field builds up, and robots that reduce it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from persist_ros.model.arrays import Floats, coordinates, rates, store
+from persist_ros.model.errors import InputError
+from persist_ros.model.robot import Robot
+from persist_ros.model.site import Origin, SiteMap
+
+OBJECTIVES = ("peak", "margin", "robust", "feasible")
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Everything that a scenario says.
+
+    `points` (Q) is (m, 2), in metres; `production` (p) is (m,), in field units per second.
+    `reserve` is None for the default, which may shrink. `spacing` is the (x, y) distance between
+    points that form a grid. `search_time` bounds the search for a team's peak, in seconds.
+    `warnings` holds what the user should know about how the files were read.
+    """
+
+    points: Floats
+    production: Floats
+    robots: tuple[Robot, ...]
+    objective: str = "peak"
+    reserve: float | None = None
+    ignore_unreachable: bool = False
+    search_time: float = 30.0
+    title: str = ""
+    frame: str = "map"
+    origin: Origin | None = None
+    spacing: tuple[float, float] | None = None
+    site_map: SiteMap | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        points = coordinates(self.points, "field.points")
+        production = rates(self.production, len(points), "field.production")
+        store(self, points=points, production=production, robots=tuple(self.robots))
+        names = [robot.name for robot in self.robots]
+        if not names or len(set(names)) < len(names):
+            raise InputError("robots", f"are named {names}", "List robots with different names.")
+        for index, robot in enumerate(self.robots):
+            rates(robot.consumption, len(points), f"robots[{index}].consumption")
+        if self.objective not in OBJECTIVES:
+            raise InputError(
+                "objective", f"is {self.objective!r}", f"Choose from {', '.join(OBJECTIVES)}."
+            )
+        if self.reserve is not None and not 0 <= self.reserve < math.inf:
+            raise InputError("reserve", f"is {self.reserve}", "Give a share of zero or more.")
