@@ -71,6 +71,10 @@ class Limits:
         """The tightest turn at `speed`, in metres; 0 if turning is not limited."""
         return max(speed / self.yaw_rate, speed**2 / self.lateral_acceleration)
 
+    def cornering_speed(self, radius: float) -> float:
+        """The highest speed round a turn of `radius` metres."""
+        return min(self.yaw_rate * radius, math.sqrt(self.lateral_acceleration * radius))
+
 
 @dataclass(frozen=True)
 class Basis:

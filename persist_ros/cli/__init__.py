@@ -1,0 +1,1 @@
+"""The `persist-ros` command: one module for each subcommand."""

@@ -1,0 +1,45 @@
+"""What the commands print: results on standard output, all else on standard error."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+
+def print_json(value: Any) -> None:
+    """Print one JSON object."""
+    print(to_json(value))
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON, with null for infinity and NaN."""
+    return json.dumps(_finite(value), allow_nan=False)
+
+
+def warn(text: str) -> None:
+    """Print a warning."""
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def warn_all(texts: Iterable[str]) -> None:
+    """Print each distinct warning."""
+    for text in dict.fromkeys(texts):
+        warn(text)
+
+
+def show_progress(text: str) -> None:
+    """Say how a long job is getting on."""
+    print(text, file=sys.stderr, flush=True)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _finite(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

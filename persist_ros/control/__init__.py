@@ -1,0 +1,1 @@
+"""From a plan and a pose to a command. Nothing here imports ROS."""

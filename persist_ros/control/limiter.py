@@ -1,0 +1,24 @@
+"""Keeps commands within what the vehicle can do."""
+
+from __future__ import annotations
+
+from persist_ros.model.motion import Command
+from persist_ros.model.robot import Limits
+
+
+def top_yaw_rate(limits: Limits, speed: float) -> float:
+    """The fastest turn allowed at `speed`, in rad/s."""
+    return min(limits.yaw_rate, limits.lateral_acceleration / speed) if speed else limits.yaw_rate
+
+
+def limit(
+    speed: float, curvature: float, steering: float, last: Command, limits: Limits, dt: float
+) -> Command:
+    """The nearest allowed command, `dt` seconds after `last`.
+
+    The yaw rate is `steering` plus what follows `curvature` at the speed really commanded.
+    """
+    change = limits.acceleration * dt
+    speed = max(0.0, last.linear - change, min(speed, last.linear + change))
+    top = top_yaw_rate(limits, speed)
+    return Command(speed, max(-top, min(curvature * speed + steering, top)))

@@ -1,0 +1,95 @@
+"""Where along its loop a robot is."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from persist_ros.control.reference import Reference
+from persist_ros.model.motion import Pose
+
+_SETTLING_RATE = 4.0  # 1/s at which the estimate closes on the nearest place
+_JUMP = 0.25  # metres beyond what the robot could have driven
+
+
+class Progress:
+    """The robot's arc length, `arc`, and its `distance` from that place.
+
+    The estimate moves by what the robot has moved along the path, so it cannot change branch at
+    a crossing and never runs on ahead of a robot that is held up. The whole route is searched
+    only at the start, after a jump in the pose, or when the robot has been carried away.
+    """
+
+    def __init__(self, reference: Reference, arc: float | None = None) -> None:
+        """`arc` is a guess, taken from an earlier plan."""
+        self._reference = reference
+        self._top_speed = float(reference.plan.speeds.max())
+        self._slack = max(0.5, self._top_speed)
+        self._guess = arc
+        self._pose: Pose | None = None
+        self.arc = 0.0
+        self.distance = math.nan
+
+    def follow(self, pose: Pose, dt: float, speed: float) -> float:
+        """Account for `dt` seconds of driving at a planned `speed`; return the metres gained."""
+        last, self._pose = self._pose, pose
+        if last is None:
+            self.arc = self._search(pose, self._guess)
+            self._measure(pose)
+            return 0.0
+        before = self.arc
+        dx, dy = pose.x - last.x, pose.y - last.y
+        if math.hypot(dx, dy) > _JUMP + 2 * self._top_speed * dt:
+            self.recover(pose)
+            return 0.0
+        heading = self._reference.pose_at(self.arc)[2]
+        self.arc += dx * math.cos(heading) + dy * math.sin(heading)
+        # Held below the planned speed, so that noise cannot stall the estimate in a tight turn.
+        correction = self._measure(pose) * min(_SETTLING_RATE * dt, 1.0)
+        self.arc += max(-speed * dt / 2, min(correction, speed * dt / 2))
+        gained = self.arc - before
+        self.arc %= self._reference.length
+        return gained
+
+    def recover(self, pose: Pose) -> None:
+        """Find the robot after it may have been moved, keeping to its branch if that is near."""
+        last, self._pose = self._pose, pose
+        if last is None:
+            self.arc = self._search(pose, self._guess)
+        else:
+            path = self._reference.plan.path
+            arcs, distances = path.project(pose.x, pose.y)
+            moved = math.hypot(pose.x - last.x, pose.y - last.y)
+            apart = np.abs((arcs - self.arc + path.length / 2) % path.length - path.length / 2)
+            # Among equally near places, as on a retraced stretch, the small term picks our own.
+            cost = np.where(apart <= 2 * moved, distances + 1e-3 * apart, np.inf)
+            nearest = int(np.argmin(cost))
+            self._measure(pose)
+            if distances[nearest] < self.distance - _JUMP / 10 and cost[nearest] < np.inf:
+                self.arc = float(arcs[nearest])
+                self._measure(pose)
+            if self.distance > distances.min() + self._slack:
+                self.arc = self._search(pose, None)
+        self._measure(pose)
+
+    def _search(self, pose: Pose, guess: float | None) -> float:
+        """The nearest place on the route, with ties between branches settled by heading."""
+        path = self._reference.plan.path
+        arcs, distances = path.project(pose.x, pose.y)
+        turned = (1 - np.cos(path.headings - pose.yaw)) / 2
+        cost = distances + self._slack * turned / 2
+        if guess is not None:
+            cost += 0.1 * self._slack * np.abs(np.sin(np.pi * (arcs - guess) / path.length))
+        # Only a place nearer than its neighbours stands for a branch.
+        branches = (distances <= np.roll(distances, 1) + 1e-9) & (
+            distances <= np.roll(distances, -1) + 1e-9
+        )
+        branches |= (arcs > path.arcs[:-1]) & (arcs < path.arcs[1:])
+        return float(arcs[np.argmin(np.where(branches, cost, np.inf))])
+
+    def _measure(self, pose: Pose) -> float:
+        """Update `distance`, and return how far the robot is ahead of `arc`."""
+        x, y, heading = self._reference.pose_at(self.arc)
+        self.distance = math.hypot(pose.x - x, pose.y - y)
+        return (pose.x - x) * math.cos(heading) + (pose.y - y) * math.sin(heading)

@@ -1,0 +1,1 @@
+"""The field, the unicycle and the closed loop, without ROS."""
