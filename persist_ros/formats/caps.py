@@ -1,0 +1,17 @@
+"""The most that is read from a file. Each cap is far above real use; docs/files.md lists them."""
+
+MEGABYTE = 2**20
+
+FILE_BYTES = 128 * MEGABYTE  # tables and map images
+MARKUP_BYTES = 32 * MEGABYTE  # JSON and XML, whose trees take many times the room of their text
+YAML_BYTES = 16 * MEGABYTE
+NESTING = 64
+VALUES = 2_000_000  # in a YAML file, or elements in an XML file
+ALIASED_VALUES = 1_000_000  # what a YAML file's aliases may stand for, all told
+COLUMNS = 1_000
+PIXELS = 150_000_000
+POINTS = 4_000_000  # in a field, or rows in a table
+VERTICES = 1_000_000  # in a route
+ROBOTS = 1_000
+COORDINATE = 1e9  # metres
+FLAT_RADIUS = 100_000.0  # metres from the origin; there, lengths are short by 0.012 %

@@ -1,0 +1,64 @@
+"""The scenario file: YAML in, a Task out."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from persist_ros.formats import caps
+from persist_ros.formats.entry import Entry
+from persist_ros.formats.resources import examples
+from persist_ros.formats.scenario_field import read_field
+from persist_ros.formats.scenario_rates import read_rates
+from persist_ros.formats.scenario_robot import apply_preset, check_distinct, read_path, read_robot
+from persist_ros.formats.schema import SCHEMA, VERSION
+from persist_ros.formats.sources import Sources
+from persist_ros.formats.text import read_text
+from persist_ros.formats.validation import check_version, validate
+from persist_ros.formats.yaml_syntax import parse_yaml
+from persist_ros.model.task import Task
+
+
+def load_task(file: str | os.PathLike[str]) -> Task:
+    """Read a scenario file, or the shipped example of that name.
+
+    Raises InputError, which names the file, line and key at fault and the remedy.
+    """
+    path = Path(file)
+    if not os.path.isfile(path):
+        path = examples().get(str(file), path)
+    return parse_task(read_text(path, caps.YAML_BYTES), path)
+
+
+def parse_task(text: str, file: Path) -> Task:
+    """The task that `text` would describe if it were saved as `file`."""
+    document = parse_yaml(text, file)
+    check_version(document, VERSION)
+    validate(document, SCHEMA)
+    return _build_task(document)
+
+
+def _build_task(document: Entry) -> Task:
+    sources = Sources(document)
+    entries = [apply_preset(entry) for entry in document["robots"]]
+    paths = [read_path(entry["path"], sources) for entry in entries]
+    field = read_field(document["field"], paths, sources)
+    production = read_rates(document["field"]["production"], field, sources)
+    robots = [
+        read_robot(entry, path, read_rates(entry["consumption"], field, sources), sources)
+        for entry, path in zip(entries, paths, strict=True)
+    ]
+    check_distinct(entries, robots)
+    settings = ("objective", "reserve", "search_time", "title", "frame")
+    with document.locating():
+        return Task(
+            points=field.points,
+            production=production,
+            robots=tuple(robots),
+            ignore_unreachable=document["field"].get("unreachable") == "ignore",
+            origin=sources.origin,
+            spacing=field.spacing,
+            site_map=field.site_map,
+            warnings=tuple(dict.fromkeys(sources.warnings)),
+            **{key: document.get(key) for key in settings if key in document},
+        )
