@@ -46,6 +46,9 @@ class Tuning:
     pose_timeout: float = option(
         0.4, "Seconds without a pose before the robot stops.", between=(0.05, 10.0)
     )
+    max_pose_age: float = option(
+        1.0, "Seconds by which a pose's stamp may trail the clock; 0 accepts any.", between=(0, 1e5)
+    )
     max_distance: float = option(
         0.0,
         "Metres from the route at which the robot stops; 0 means 5 s at top speed, at least 2 m.",

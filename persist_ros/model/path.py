@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats, Ints, coordinates, store
+from persist_ros.model.arrays import Bools, Floats, Ints, coordinates, store
 from persist_ros.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,11 +34,16 @@ class Path:
 
     def __post_init__(self) -> None:
         vertices = coordinates(self.vertices, "path")
-        steps = np.hypot(*(np.roll(vertices, -1, axis=0) - vertices).T)
-        vertices = vertices[steps > _SAME_VERTEX * steps.sum()]
+        vertices = vertices[self.distinct(vertices)]
         if len(vertices) < 2:
             raise InputError("path", "has only one distinct point", "Give at least two.")
         store(self, vertices=coordinates(vertices, "path"))
+
+    @staticmethod
+    def distinct(vertices: Floats) -> Bools:
+        """(k,) which vertices of a loop differ from the next."""
+        steps: Floats = np.hypot(*(np.roll(vertices, -1, axis=0) - vertices).T)
+        return steps > _SAME_VERTEX * float(steps.sum())
 
     @cached_property
     def steps(self) -> Floats:

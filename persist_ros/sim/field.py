@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.footprint import Disk, Footprint
 from persist_ros.model.motion import Pose
+from persist_ros.model.task import Task
 
 _STILL = 1e-9  # metres
 
@@ -37,6 +38,15 @@ class Field:
         self._robots = [(shape, np.broadcast_to(rate, len(points))) for shape, rate in robots]
         self._order = np.argsort(points[:, 0], kind="stable")
         self._x, self._y = np.ascontiguousarray(points[self._order].T)
+
+    @classmethod
+    def of(cls, task: Task, served: Bools) -> Field:
+        """The field at the `served` (m,) points of `task`."""
+        robots = [
+            (robot.footprint, np.broadcast_to(robot.consumption, len(served))[served])
+            for robot in task.robots
+        ]
+        return cls(task.points[served], task.production[served], robots)
 
     def advance(
         self, dt: float, before: Sequence[Pose | None], after: Sequence[Pose | None]

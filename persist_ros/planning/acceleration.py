@@ -1,0 +1,58 @@
+"""The acceleration limit between neighbouring cells.
+
+With the faster speed u, the slower v and the shorter cell's length d, we ask (u - v)·u ≤ a·d.
+The change then takes no longer than either cell does, so the controller can centre a ramp on
+their common edge and lose no time. It implies u² - v² ≤ 2·a·d.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from persist_ros.model.arrays import Floats
+
+
+def _budgets(lengths: Floats, acceleration: float) -> Floats:
+    """(n,) a·d between each cell and the next."""
+    return acceleration * np.minimum(lengths, np.roll(lengths, -1))
+
+
+def strain(speeds: Floats, lengths: Floats, acceleration: float) -> float:
+    """The largest share of the limit that `speeds` use."""
+    following = np.roll(speeds, -1)
+    used = np.abs(following - speeds) * np.maximum(following, speeds)
+    return float((used / _budgets(lengths, acceleration)).max())
+
+
+def slow_to_fit(speeds: Floats, lengths: Floats, acceleration: float) -> Floats:
+    """The fastest drivable speeds that are nowhere above `speeds`."""
+    if math.isinf(acceleration):
+        return speeds
+    result, budgets = speeds.tolist(), _budgets(lengths, acceleration).tolist()
+    count, slowest = len(result), int(np.argmin(speeds))
+    for way in (1, -1):
+        for step in range(count):
+            here = (slowest + way * step) % count
+            there = (here + way) % count
+            budget = budgets[here if way == 1 else there]
+            reachable = (result[here] + math.sqrt(result[here] ** 2 + 4 * budget)) / 2
+            result[there] = min(result[there], reachable)
+    return np.array(result)
+
+
+def tangents(
+    speeds: Floats, lengths: Floats, acceleration: float, way: int
+) -> tuple[Floats, Floats]:
+    """Slopes and offsets, each (n,), such that t[j + way] ≥ slope[j]·t[j] + offset[j] is safe.
+
+    The least time in a neighbour is a concave function of a cell's own, so its tangent at
+    `speeds` errs only on the slow side.
+    """
+    budgets = np.roll(_budgets(lengths, acceleration), 0 if way == 1 else 1)
+    root = np.sqrt(speeds**2 + 4 * budgets)
+    reachable = (speeds + root) / 2
+    slope = speeds**2 / (root * reachable)  # of the neighbour's pace against our own
+    beside = np.roll(lengths, -way)
+    return slope * beside / lengths, beside * (1 / reachable - slope / speeds)

@@ -1,0 +1,49 @@
+"""How far one polyline strays from another (the Hausdorff distance)."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from persist_ros.model.arrays import Floats
+from persist_ros.model.path import Path
+
+_SAMPLES = 20_000
+
+
+def deviation(route: Path, driven: Path) -> tuple[float, Floats]:
+    """The farthest that either loop gets from the other, in metres, and the place."""
+    found = [_farthest(route, driven), _farthest(driven, route)]
+    return max(found, key=lambda farthest: farthest[0])
+
+
+def stray(one: Floats, other: Floats) -> float:
+    """A quick estimate of the same for two short, open polylines, each (k, 2)."""
+    worst = 0.0
+    for line, target in ((one, other), (other, one)):
+        line, target = (part[np.r_[: len(part) : len(part) // 64 + 1, -1]] for part in (line, target))
+        places = np.vstack([line, (line[1:] + line[:-1]) / 2])
+        distances = _to_segments(places[:, None], target[:-1], np.diff(target, axis=0))
+        worst = max(worst, distances.min(axis=1).max())
+    return worst
+
+
+def _farthest(line: Path, target: Path) -> tuple[float, Floats]:
+    places, marks = line.position_at(_sampled(line)), _sampled(target)
+    _, nearest = cKDTree(target.position_at(marks)).query(places, k=6)
+    segments = target.segment_at(marks)[nearest]
+    segments = np.hstack([segments, segments - 1])
+    distances = _to_segments(places[:, None], target.vertices[segments], target.steps[segments])
+    worst = np.argmax(distances.min(axis=1))
+    return float(distances[worst].min()), places[worst]
+
+
+def _sampled(path: Path) -> Floats:
+    return np.concatenate([path.arcs[:-1], np.linspace(0, path.length, _SAMPLES, endpoint=False)])
+
+
+def _to_segments(places: Floats, starts: Floats, steps: Floats) -> Floats:
+    dx, dy = places[..., 0] - starts[..., 0], places[..., 1] - starts[..., 1]
+    ex, ey = steps[..., 0], steps[..., 1]
+    share = np.clip((dx * ex + dy * ey) / np.maximum(ex * ex + ey * ey, 1e-300), 0.0, 1.0)
+    return np.hypot(dx - share * ex, dy - share * ey)
