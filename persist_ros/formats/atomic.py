@@ -11,21 +11,25 @@ from pathlib import Path
 from persist_ros.model.errors import InputError
 
 
+def check_absent(file: str | Path) -> None:
+    """Refuse a name that is taken."""
+    if os.path.lexists(file):
+        raise InputError(str(file), "exists already", "Choose another name, or move it away.")
+
+
 def write_atomically(file: str | Path, data: bytes | str, overwrite: bool = True) -> None:
     """Write `data` (text as UTF-8), keeping the permissions of a file that it replaces.
 
     A symbolic link is followed. A device or pipe, such as /dev/stdout, is written to in place.
     """
     content = data.encode(errors="replace") if isinstance(data, str) else data
+    if not overwrite:
+        check_absent(file)
     try:
-        if not overwrite and os.path.lexists(file):
-            raise FileExistsError
         if os.path.exists(file) and not os.path.isfile(file):
             Path(file).write_bytes(content)
         else:
             _replace(Path(os.path.realpath(file)), content, overwrite)
-    except FileExistsError:
-        raise InputError(str(file), "exists already", "Choose another name, or move it.") from None
     except OSError as error:
         raise InputError(
             str(file),

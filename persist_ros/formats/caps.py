@@ -3,12 +3,14 @@
 MEGABYTE = 2**20
 
 FILE_BYTES = 128 * MEGABYTE  # tables and map images
-MARKUP_BYTES = 32 * MEGABYTE  # JSON and XML, whose trees take many times the room of their text
+MARKUP_BYTES = 64 * MEGABYTE  # JSON and XML, whose trees take many times the room of their text
 YAML_BYTES = 16 * MEGABYTE
 NESTING = 64
-VALUES = 2_000_000  # in a YAML file, or elements in an XML file
+VALUES = 2_000_000  # values in YAML, elements in XML, or lists and objects in JSON
+JSON_VALUES = 10_000_000
 ALIASED_VALUES = 1_000_000  # what a YAML file's aliases may stand for, all told
-COLUMNS = 1_000
+LINE_LENGTH = 100_000  # in a table
+FEATURES = 100_000  # lines and polygons in a file
 PIXELS = 150_000_000
 POINTS = 4_000_000  # in a field, or rows in a table
 VERTICES = 1_000_000  # in a route

@@ -90,6 +90,10 @@ class Entry:
         """The plain value under a key that may be absent."""
         return self.value[key] if key in self else default
 
+    def unwrap(self, key: str) -> Entry:
+        """The entry under `key`, or this one if it is the short form, without the key."""
+        return self[key] if key in self else self  # noqa: SIM401
+
     def each(self, key: str) -> list[Entry]:
         """The items of a list that may be absent."""
         return [] if self.get(key) is None else list(self[key])
@@ -103,6 +107,13 @@ class Entry:
     def text(self) -> str:
         """The value, which must be text."""
         return str(self._expect(str, "text"))
+
+    def path(self) -> Path:
+        """The file that the value names, relative to the file that holds it."""
+        name = self.text().replace("\\", "/")
+        if "://" in name:
+            raise self.error("is an address", "Give a file's name, relative to this file.")
+        return Path.home() / name[2:] if name.startswith("~/") else self.file.parent / name
 
     def _expect(self, kind: type, name: str) -> Any:
         if not isinstance(self.value, kind):

@@ -8,7 +8,7 @@ from typing import Any
 
 from persist_ros.formats import caps
 from persist_ros.formats.entry import Entry
-from persist_ros.formats.text import at_line, check_size, quote
+from persist_ros.formats.text import at_line, check_count, check_size, quote
 from persist_ros.model.errors import InputError
 
 
@@ -17,6 +17,9 @@ def parse_json(
 ) -> Entry:
     """The value in `text`. With `fold_case`, keys are put in lower case."""
     check_size(file, len(text), cap)
+    remedy = "Thin it out, or use CSV."
+    check_count(file, text.count(","), caps.JSON_VALUES, "values", remedy)
+    check_count(file, text.count("[") + text.count("{"), caps.VALUES, "lists and objects", remedy)
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         seen: dict[str, Any] = {}

@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+import numpy as np
+
 from persist_ros.formats import caps
 from persist_ros.formats.entry import Entry
 from persist_ros.formats.resources import examples
 from persist_ros.formats.scenario_field import read_field
 from persist_ros.formats.scenario_rates import read_rates
-from persist_ros.formats.scenario_robot import apply_preset, check_distinct, read_path, read_robot
+from persist_ros.formats.scenario_robot import apply_preset, check_distinct, read_robot
 from persist_ros.formats.schema import SCHEMA, VERSION
 from persist_ros.formats.sources import Sources
 from persist_ros.formats.text import read_text
@@ -41,24 +43,26 @@ def parse_task(text: str, file: Path) -> Task:
 def _build_task(document: Entry) -> Task:
     sources = Sources(document)
     entries = [apply_preset(entry) for entry in document["robots"]]
-    paths = [read_path(entry["path"], sources) for entry in entries]
-    field = read_field(document["field"], paths, sources)
+    paths = [sources.path(entry["path"]) for entry in entries]
+    names = [entry.get("name") for entry in entries]
+    field = read_field(document["field"], dict(zip(names, paths, strict=True)), sources)
     production = read_rates(document["field"]["production"], field, sources)
     robots = [
         read_robot(entry, path, read_rates(entry["consumption"], field, sources), sources)
         for entry, path in zip(entries, paths, strict=True)
     ]
     check_distinct(entries, robots)
+    warnings = sources.warnings + sources.frame.check_mixture()
     settings = ("objective", "reserve", "search_time", "title", "frame")
     with document.locating():
         return Task(
             points=field.points,
-            production=production,
+            production=np.asarray(production),
             robots=tuple(robots),
             ignore_unreachable=document["field"].get("unreachable") == "ignore",
-            origin=sources.origin,
+            origin=sources.frame.origin,
             spacing=field.spacing,
             site_map=field.site_map,
-            warnings=tuple(dict.fromkeys(sources.warnings)),
+            warnings=tuple(dict.fromkeys(warnings)),
             **{key: document.get(key) for key in settings if key in document},
         )

@@ -8,7 +8,6 @@ from typing import Any
 from persist_ros.formats.entry import Entry, LinedDict
 from persist_ros.formats.presets import PRESETS
 from persist_ros.formats.schema import COMPLETE_ROBOT
-from persist_ros.formats.shapes import draw_shape
 from persist_ros.formats.sources import Sources
 from persist_ros.formats.validation import validate
 from persist_ros.model.arrays import Floats
@@ -39,13 +38,6 @@ def _merge(entry: Entry, defaults: dict[str, Any]) -> Entry:
             own = _merge(own, defaults[key])
         merged[key], merged.lines[key] = own.value, own.line or 1
     return dataclasses.replace(entry, value=merged)
-
-
-def read_path(entry: Entry, sources: Sources) -> Path:
-    """The loop that a robot's `path` describes."""
-    vertices = draw_shape(entry) if "shape" in entry else sources.route(entry)
-    with entry.locating():
-        return Path(vertices)
 
 
 def read_robot(entry: Entry, path: Path, consumption: Floats | float, sources: Sources) -> Robot:

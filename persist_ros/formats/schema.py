@@ -99,7 +99,7 @@ FILE_OPTIONS = {
         _list(_NAME_OR_NUMBER, 2, 2), "A table's x and y columns, by name or by number from 1."
     ),
     "decimal": _key({"enum": [".", ","]}, "A table's decimal mark, where it is ambiguous."),
-    "crs": _key(_TEXT, "The coordinate system, such as `EPSG:28992`; x is east or longitude."),
+    "crs": _key(_TEXT, "The coordinate system, such as `EPSG:28992`, or `local` for plain metres."),
 }
 _FILE = _mapping("file", **FILE_OPTIONS)
 _POLYGON = _either(_list(POINT, 3), _TEXT, _FILE)
@@ -127,7 +127,9 @@ _RATE_PARTS = _mapping(
     ),
     zones=_key(_list(_RATE_ZONE), "Polygons whose rate replaces the above; the last one wins."),
     hotspots=_key(_list(_HOTSPOT), "Each then adds height·exp(−d²/2σ²)."),
-) | {"minProperties": 1, "dependencies": {"samples": ["column"], "interpolation": ["samples"]}}  # fmt: skip
+)  # fmt: skip
+_RATE_PARTS["minProperties"] = 1
+_RATE_PARTS["dependencies"] = {"samples": ["column"], "interpolation": ["samples"]}
 RATES = _either(RATE, _list(RATE, 1), _RATE_PARTS)
 
 _GRID = _mapping(

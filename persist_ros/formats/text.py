@@ -50,21 +50,37 @@ def check_size(file: Path, size: int, cap: int) -> None:
         )
 
 
-def read_bytes(file: Path, cap: int = caps.FILE_BYTES) -> bytes:
-    """The content of a regular file of at most `cap` bytes."""
+def check_count(where: object, count: float, cap: int, things: str, remedy: str) -> None:
+    """Refuse more than `cap` of some `things`."""
+    if count > cap:
+        raise InputError(str(where), f"has more than the limit of {cap:,} {things}", remedy)
+
+
+def check_file(file: Path) -> int:
+    """The size of a regular file, refusing anything else."""
     try:
         status = file.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError(str(file), "is a folder or a device", "Name a file.")
-        check_size(file, status.st_size, cap)
-        return file.read_bytes()
     except FileNotFoundError:
         raise InputError(str(file), "does not exist", _find_similar(file)) from None
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(
-            str(file), f"cannot be read ({reason})", "Check its name and permissions."
-        ) from None
+        raise _unreadable(file, error) from None
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(str(file), "is a folder or a device", "Name a file.")
+    return status.st_size
+
+
+def read_bytes(file: Path, cap: int = caps.FILE_BYTES) -> bytes:
+    """The content of a regular file of at most `cap` bytes."""
+    check_size(file, check_file(file), cap)
+    try:
+        return file.read_bytes()
+    except OSError as error:
+        raise _unreadable(file, error) from None
+
+
+def _unreadable(file: Path, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", error)
+    return InputError(str(file), f"cannot be read ({reason})", "Check its name and permissions.")
 
 
 def _find_similar(file: Path) -> str:

@@ -14,7 +14,7 @@ import yaml
 
 from persist_ros.formats import caps
 from persist_ros.formats.entry import Entry, LinedDict, LinedList
-from persist_ros.formats.text import at_line, check_size, quote
+from persist_ros.formats.text import at_line, check_count, check_size, quote
 from persist_ros.model.errors import InputError
 
 _INTEGER = re.compile(r"[-+]?[0-9][0-9_]{0,17}")
@@ -25,6 +25,7 @@ _WORDS: dict[str, Any] = {
     **dict.fromkeys(("false", "no", "off"), False),
     **{word: float(word.replace(".", "")) for word in (".nan", ".inf", "+.inf", "-.inf")},
 }
+_USE_CSV = "Put long lists in a CSV file."
 _TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = {None, "!"} | {
     _TAG + name for name in ("str", "int", "float", "bool", "null", "seq", "map", "python/tuple")
@@ -34,6 +35,7 @@ _PLAIN_TAGS = {None, "!"} | {
 def parse_yaml(text: str, file: Path, fold_case: bool = False) -> Entry:
     """The one document in `text`. With `fold_case`, keys are put in lower case."""
     check_size(file, len(text), caps.YAML_BYTES)
+    check_count(file, text.count(",") + text.count("\n"), caps.VALUES, "values", _USE_CSV)
     try:
         return Entry(_Builder(text, file, fold_case).document(), file)
     except yaml.MarkedYAMLError as error:
@@ -123,12 +125,7 @@ class _Builder:
 
     def _build(self, event: Any, depth: int) -> Any:
         self._written += 1
-        if self._written > caps.VALUES:
-            raise self._error(
-                event,
-                f"is past the limit of {caps.VALUES:,} values in YAML",
-                "Put long lists in a CSV file.",
-            )
+        check_count(self._file, self._written, caps.VALUES, "values", _USE_CSV)
         if event.tag not in _PLAIN_TAGS:
             raise self._error(event, f"has the tag {quote(event.tag)}", "Write plain values.")
         if isinstance(event, yaml.ScalarEvent):
@@ -145,6 +142,7 @@ class _Builder:
     def _mapping(self, depth: int) -> LinedDict:
         mapping = LinedDict()
         while not isinstance(event := self._next(), yaml.MappingEndEvent):
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, "has a key that is not a word", "Write `key: value`.")
             key = event.value.strip().lower() if self._fold_case else event.value
@@ -154,7 +152,7 @@ class _Builder:
                     f"repeats the key {quote(key)} of line {mapping.lines[key]}",
                     "Remove one of the two.",
                 )
-            mapping.lines[key] = event.start_mark.line + 1
+            mapping.lines[key] = line
             mapping[key] = self._value(self._next(), depth)
         return self._merge(mapping) if "<<" in mapping else mapping
 
