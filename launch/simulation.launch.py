@@ -1,0 +1,42 @@
+"""The whole simulation: planner, field, controllers, simulated robots and, if asked, RViz."""
+
+from typing import Any
+
+from launch import LaunchDescription
+
+from persist_ros.formats.plan_file import load_plan
+from persist_ros.formats.scenario import load_task
+from persist_ros.nodes import graph
+from persist_ros.nodes.launching import Arguments, launch_description, node_actions, rviz_action
+
+
+def build(arguments: Arguments) -> list[Any]:
+    """The actions, once the arguments are known."""
+    scenario, plan_file = arguments.text("scenario"), arguments.text("plan")
+    task = load_task(scenario)
+    graph.check_origin(task.origin, scenario)
+    specs = graph.describe(
+        task,
+        scenario,
+        plan_file=plan_file,
+        plan=load_plan(plan_file) if plan_file else None,
+        speedup=arguments.number("speedup"),
+        duration=arguments.number("duration"),
+        field={name: arguments.number(name) for name in ("noise", "error")},
+    )
+    rviz = [rviz_action(task, use_sim_time=True)] if arguments.flag("rviz") else []
+    return [*node_actions(specs), *rviz]
+
+
+def generate_launch_description() -> LaunchDescription:
+    """The entry point of `ros2 launch`."""
+    return launch_description(
+        build,
+        scenario="demo",
+        plan="",
+        rviz="false",
+        speedup="1",
+        duration="0",
+        noise="0",
+        error="0",
+    )

@@ -1,0 +1,176 @@
+"""Run a scenario's ROS graph, and compare the field with the plan."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import math
+import os
+import tempfile
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from persist_ros.cli.output import print_json, show_progress, warn, warn_all
+from persist_ros.model.errors import InputError
+
+if TYPE_CHECKING:
+    from persist_ros.model.plan import Plan
+    from persist_ros.model.task import Task
+    from persist_ros.nodes.observer import Outcome
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument("scenario", help="a scenario file, or the name of a shipped example")
+    parser.add_argument(
+        "--sim",
+        choices=("builtin", "none"),
+        default="builtin",
+        help="simulate the robots (default), or drive real ones or another simulator's",
+    )
+    parser.add_argument(
+        "--speedup", type=float, default=1.0, metavar="N", help="run up to N times real time"
+    )
+    parser.add_argument(
+        "--duration",
+        type=float,
+        metavar="S",
+        help="end after S simulated seconds (real ones on real robots); default: at Ctrl-C",
+    )
+    parser.add_argument("--plan", metavar="FILE", help="start with this plan in place of planning")
+    parser.add_argument(
+        "--use-sim-time", action="store_true", help="with --sim none, follow /clock, as for Gazebo"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Check and plan, so that nothing moves on bad input, and only then start the nodes."""
+    from persist_ros.formats.plan_file import save_plan
+    from persist_ros.formats.scenario import load_task
+    from persist_ros.nodes import graph
+
+    simulated, duration = args.sim == "builtin", args.duration or 0.0
+    _check_arguments(args)
+    task = load_task(args.scenario)
+    warn_all(task.warnings)
+    graph.check_wiring(task, simulated)
+    graph.check_origin(task.origin, args.scenario)
+    observe = _import_observer().observe
+    plan = _get_plan(task, args.plan)
+    summary = _expected(task, plan)
+    if simulated:  # keep sped-up commands away from real robots on the network
+        os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+
+    with tempfile.TemporaryDirectory(prefix="persist_ros_") as folder:
+        plan_file = Path(folder) / "plan.json"
+        save_plan(plan, plan_file)
+        specs = graph.describe(
+            task,
+            args.scenario,
+            plan_file=str(plan_file),
+            plan=plan,
+            simulated=simulated,
+            speedup=args.speedup,
+            duration=duration,
+            use_sim_time=args.use_sim_time,
+        )
+        show_progress(f"starting {len(specs)} nodes; Ctrl-C stops the robots and ends the run")
+        started = time.monotonic()
+        outcome = observe(task, specs, duration, warn)
+    summary = {**_observed(plan, outcome), **summary, "wall_time": time.monotonic() - started}
+    if args.json:
+        print_json(summary)
+    else:
+        _print(summary)
+    if 2 in outcome.lost.values():
+        return 2
+    robots_carried_on = outcome.state and all(s.executable == "planner" for s in outcome.lost)
+    return 1 if outcome.lost and not robots_carried_on else 0
+
+
+def _check_arguments(args: argparse.Namespace) -> None:
+    if not 0.01 <= args.speedup <= 1e6:
+        raise InputError("--speedup", f"is {args.speedup:g}", "Give from 0.01 to 1e6.")
+    if args.sim == "none" and args.speedup != 1:
+        raise InputError("--speedup", "needs the built-in simulator", "Leave it out.")
+    if args.duration is not None and not 0 < args.duration <= 1e9:
+        raise InputError("--duration", f"is {args.duration:g}", "Give seconds above zero.")
+
+
+def _import_observer() -> Any:
+    try:
+        return importlib.import_module("persist_ros.nodes.observer")
+    except ImportError as error:
+        raise InputError(
+            "up",
+            f"needs ROS 2 and this package's messages ({error})",
+            "Build and source persist_ros in a ROS workspace or, on Linux x86-64, install it with "
+            "the extra [ros], as `make install` does. `persist-ros simulate` needs no ROS.",
+        ) from None
+
+
+def _get_plan(task: Task, file: str | None) -> Plan:
+    from persist_ros.formats.plan_file import load_plan
+    from persist_ros.nodes.graph import check_frame
+    from persist_ros.planning.planner import plan as make_plan
+
+    if file is None:
+        plan = make_plan(task, progress=show_progress)
+        warn_all(text for text in plan.warnings if text not in task.warnings)
+    else:
+        plan = load_plan(file)
+        check_frame(plan, task, file)
+    return plan
+
+
+def _expected(task: Task, plan: Plan) -> dict[str, Any]:
+    from persist_ros.planning.constant import constant_speed
+    from persist_ros.planning.evaluation import evaluate
+
+    planned = evaluate(task, plan.robots).peak
+    if not math.isfinite(planned):
+        warn("this plan does not keep this scenario's field bounded")
+    constant = evaluate(task, constant_speed(task, plan.robots))
+    return {
+        "planned_peak": planned,
+        "constant_speed_peak": constant.peak,
+        "constant_speed_unstable_points": constant.unstable,
+    }
+
+
+def _observed(plan: Plan, outcome: Outcome) -> dict[str, Any]:
+    state = outcome.state
+    robots = []
+    for robot in plan.robots:
+        status = outcome.statuses.get(robot.name)
+        fields = ("state", "reason", "laps", "lap_time", "tracking_error")
+        figures = {name: getattr(status, name, None) for name in fields}
+        robots.append({"name": robot.name, "period": robot.period, **figures})
+    return {
+        "peak": state.peak if state else math.nan,
+        "steady": bool(state and state.steady),
+        "duration": state.elapsed if state else 0.0,
+        "robots": robots,
+        "lost_nodes": [spec.name for spec in outcome.lost],
+    }
+
+
+def _print(summary: dict[str, Any]) -> None:
+    print(f"Ran {summary['duration']:.1f} s of the field in {summary['wall_time']:.1f} s.")
+    for robot in summary["robots"]:
+        line = f"{robot['laps'] or 0} laps"
+        if robot["laps"]:
+            line += f", the last in {robot['lap_time']:.2f} s (planned {robot['period']:.2f} s)"
+        if robot["state"] != "tracking":
+            line += f"; {robot['reason'] or 'its controller was never heard'}"
+        print(f"  {robot['name']}: {line}")
+    observed = f"{summary['peak']:.4g}"
+    if not summary["steady"]:
+        observed += " so far; steady state takes two laps or more"
+    constant = f"{summary['constant_speed_peak']:.4g}"
+    if unstable := summary["constant_speed_unstable_points"]:
+        constant = f"unbounded at {unstable} point(s)"
+    print(f"Observed peak:     {observed}")
+    print(f"Planned peak:      {summary['planned_peak']:.4g}")
+    print(f"At constant speed: {constant}")

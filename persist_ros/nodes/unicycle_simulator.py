@@ -1,0 +1,200 @@
+"""The node that simulates the robots, and keeps the clock.
+
+In lockstep a tick ends only when every controller has answered it, and the clock never runs far
+ahead of the field simulator. The result then does not depend on the computer's speed or load.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from dataclasses import dataclass
+from functools import partial
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TransformStamped, TwistStamped
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+
+from persist_ros.model.errors import InputError
+from persist_ros.model.motion import STOP, Command, Pose
+from persist_ros.model.options import option
+from persist_ros.nodes import quaternions
+from persist_ros.nodes.graph import resolve, simulated_link
+from persist_ros.nodes.lockstep import FIELD_LAG, QUEUE, Peer
+from persist_ros.nodes.parameters import declare_options
+from persist_ros.nodes.runtime import LATCHED, PersistNode, Throttle, run_node
+from persist_ros.nodes.stamps import SECOND, nanoseconds
+from persist_ros.nodes.transforms import broadcaster
+from persist_ros.sim.unicycle import Unicycle
+
+_COMMAND_TIMEOUT = SECOND // 2  # a robot stops this long after its last command
+_REPEAT = 0.1  # seconds of real time before an unanswered tick is sent again
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The node's parameters."""
+
+    robots: tuple[str, ...] = option((), "The robots' names.")
+    namespaces: tuple[str, ...] = option((), "Their namespaces; by default, their names.")
+    poses: tuple[float, ...] = option((), "x, y and yaw of each at the start; by default, zeros.")
+    lags: tuple[float, ...] = option((), "Seconds by which each one's speeds trail its commands.")
+    frame: str = option("map", "The frame of the poses.")
+    rate: float = option(20.0, "Ticks in a simulated second.", between=(5.0, 200.0))
+    speedup: float = option(1.0, "Simulated seconds in a real one, at most.", between=(0.01, 1e6))
+    duration: float = option(0.0, "Simulated seconds to run; 0 for ever.", between=(0.0, 1e9))
+    lockstep: bool = option(False, "Wait for the controllers and the field simulator.")
+    patience: float = option(
+        5.0, "Real seconds to wait for a node before going on without it.", between=(0.1, 1e6)
+    )
+    startup_patience: float = option(
+        120.0, "The same at the first tick, when the planner may be at work.", between=(0.1, 1e6)
+    )
+
+    def __post_init__(self) -> None:
+        if not self.robots:
+            raise InputError("parameter robots", "is empty", "Give names, such as [rover].")
+        for name, each in (("namespaces", 1), ("poses", 3), ("lags", 1)):
+            count = len(getattr(self, name))
+            if count not in (0, each * len(self.robots)):
+                remedy = f"Give {each} for each robot."
+                raise InputError(f"parameter {name}", f"has {count} values", remedy)
+        if min(self.lags, default=0) < 0:
+            raise InputError("parameter lags", "is negative", "Give zero or more seconds.")
+
+
+class SimulatedRobot:
+    """One unicycle, with its odometry and the command that it follows."""
+
+    def __init__(self, node: PersistNode, settings: Settings, index: int) -> None:
+        name = settings.robots[index]
+        namespace = settings.namespaces[index] if settings.namespaces else name
+        link = simulated_link(name, "/" + namespace.strip("/"))
+        self.command_topic = resolve(link.namespace or "/", link.command_topic)
+        self.peer = Peer(f"the controller of {name}", awaited=settings.lockstep)
+        self.command, self.commanded_at = STOP, 0
+        pose = Pose(*(settings.poses[3 * index : 3 * index + 3] or (0.0, 0.0, 0.0)))
+        self._body = Unicycle(pose, settings.lags[index] if settings.lags else 0.0)
+        self._odometry = Odometry(child_frame_id=link.base_frame)
+        self._odometry.header.frame_id = settings.frame
+        topic = resolve(link.namespace or "/", link.pose_topic)
+        self._publisher = node.create_publisher(Odometry, topic, QUEUE)
+
+    def move(self, now: int, dt: float) -> None:
+        """Drive for `dt` seconds from the time `now`."""
+        self._body.step(self.command if now - self.commanded_at < _COMMAND_TIMEOUT else STOP, dt)
+
+    def publish(self, stamp: Time) -> None:
+        """Publish the odometry."""
+        self._odometry.header.stamp = stamp
+        pose, twist = self._odometry.pose.pose, self._odometry.twist.twist
+        pose.position.x, pose.position.y, yaw = map(float, self._body.pose)
+        pose.orientation = quaternions.from_yaw(yaw)
+        twist.linear.x, twist.angular.z = map(float, self._body.velocity)
+        self._publisher.publish(self._odometry)
+
+    def transform(self) -> TransformStamped:
+        """The last odometry published, for TF."""
+        odometry, pose = self._odometry, self._odometry.pose.pose
+        message = TransformStamped(header=odometry.header, child_frame_id=odometry.child_frame_id)
+        shift = message.transform.translation
+        shift.x, shift.y = pose.position.x, pose.position.y
+        message.transform.rotation = pose.orientation
+        return message
+
+
+class UnicycleSimulator(PersistNode):
+    """Steps every robot, tick by tick. Times are in nanoseconds, and start at one tick."""
+
+    def __init__(self) -> None:
+        super().__init__("unicycle_simulator")
+        settings = self._settings = declare_options(self, Settings)
+        self._step = round(SECOND / settings.rate)
+        self._now = self._step  # a stamp of zero would mean none
+        ticks = math.ceil(settings.duration * settings.rate - 1e-6)
+        self._end = self._now + ticks * self._step if settings.duration else math.inf
+        self._robots = [SimulatedRobot(self, settings, i) for i in range(len(settings.robots))]
+        for robot in self._robots:
+            callback = partial(self._on_command, robot)
+            self.create_subscription(TwistStamped, robot.command_topic, callback, 10)
+        self._field = Peer("the field simulator", awaited=settings.lockstep)
+        if settings.lockstep:
+            self.create_subscription(Clock, "/field/clock", self._on_field_clock, LATCHED)
+        self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
+        self._broadcaster = broadcaster(self)
+        self._clock_due = Throttle(0.02 if settings.lockstep else 0.0)
+
+        self._interval = 1 / settings.rate / settings.speedup
+        self._poll = max(self._interval / 2, 0.005) if settings.lockstep else self._interval
+        self._due = self._began = self._sent = time.monotonic()
+        self.every_wall(min(self._poll, _REPEAT), self._on_timer)
+
+    def _on_command(self, robot: SimulatedRobot, message: TwistStamped) -> None:
+        if self._settings.lockstep:
+            stamp = nanoseconds(message.header.stamp)
+            if stamp > self._now or not robot.peer.hear(stamp):
+                return
+        command = Command(message.twist.linear.x, message.twist.angular.z)
+        robot.command = command if all(map(math.isfinite, command)) else STOP
+        robot.commanded_at = self._now
+        if self._settings.lockstep:
+            self._advance()
+
+    def _on_field_clock(self, message: Clock) -> None:
+        if nanoseconds(message.clock) <= self._now:
+            self._field.hear(nanoseconds(message.clock))
+            self._advance()
+
+    def _on_timer(self) -> None:
+        self._advance()
+        wall, first = time.monotonic(), self._now == self._step
+        patience = self._settings.startup_patience if first else self._settings.patience
+        if wall - self._began > patience:
+            for peer in self._late_peers():
+                self.get_logger().warning(f"{peer.name} does not answer; going on without it")
+                peer.give_up(self._now)
+        if wall - self._sent > _REPEAT:  # the tick is sent best effort, and may have been lost
+            self._publish()
+
+    def _late_peers(self) -> list[Peer]:
+        late = [robot.peer for robot in self._robots if robot.peer.owes(self._now)]
+        running = self._step < self._now < self._end
+        if self._field.owes(self._now - (FIELD_LAG * self._step if running else 0)):
+            late.append(self._field)
+        return late
+
+    def _advance(self) -> None:
+        wall = time.monotonic()
+        if wall < self._due or self._late_peers():
+            return
+        if self._now >= self._end:
+            self.finished = True
+            return
+        self._due = max(self._due, wall - 2 * self._poll) + self._interval  # lost time stays lost
+        self._began = wall
+        for robot in self._robots:
+            robot.move(self._now, self._step / SECOND)
+        self._now += self._step
+        self._publish()
+
+    def _publish(self) -> None:
+        self._sent = time.monotonic()
+        stamp = Time(sec=self._now // SECOND, nanosec=self._now % SECOND)
+        with_clock = self._clock_due.ready() or self._now >= self._end
+        if with_clock:
+            self._clock_publisher.publish(Clock(clock=stamp))
+        for robot in self._robots:
+            robot.publish(stamp)
+        if with_clock and self._broadcaster:
+            self._broadcaster.sendTransform([robot.transform() for robot in self._robots])
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(UnicycleSimulator)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Tests of the nodes, as real processes on real DDS."""

@@ -1,0 +1,114 @@
+"""The controller fits whatever commands and poses the robot has."""
+
+import math
+
+import pytest
+
+from test.nodes import bench  # isort: split
+
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
+
+from persist_ros.model.motion import Command, Pose
+from persist_ros.model.path import Path
+from test.nodes.bench import Robot, odometry, off_circle, start_controller
+
+
+def test_matches_a_subscriber_that_comes_late_and_then_another(ros):
+    robot = Robot(ros, takes=None)
+    start_controller(ros)
+    robot.wait_for("held")
+    for kind in (Twist, TwistStamped):
+        commands = []
+        subscription = ros.probe.create_subscription(kind, "/rover/cmd_vel", commands.append, 10)
+        ros.wait_until(lambda c=commands: c and not bench.is_zero(c[-1]), kind.__name__)
+        ros.probe.destroy_subscription(subscription)
+    assert commands[-1].header.frame_id == "base_link"
+    assert abs(commands[-1].header.stamp.sec - robot.now().sec) <= 2
+
+
+def test_says_so_when_types_set_by_hand_disagree_with_the_robot(ros):
+    robot = Robot(ros, takes=Twist)
+    controller = start_controller(ros, command_type="twist_stamped", pose_type="pose_stamped")
+    robot.wait_for("no_pose", "expects geometry_msgs/msg/Twist ")
+    robot.wait_for("no_pose", "/rover/odom carries nav_msgs/msg/Odometry")
+    assert "expects geometry_msgs/msg/Twist " in controller.log
+    assert not robot.commands
+
+
+@pytest.mark.parametrize(
+    ("pose_type", "kind"),
+    [("pose_stamped", PoseStamped), ("pose_with_covariance_stamped", PoseWithCovarianceStamped)],
+)
+def test_drives_a_robot_with_no_namespace_and_topics_of_its_own(ros, pose_type, kind):
+    def report(pose, stamp):
+        full = odometry(pose, stamp, "/map")
+        return kind(header=full.header, pose=full.pose.pose if kind is PoseStamped else full.pose)
+
+    robot = Robot(ros, "", takes=Twist, gives=kind, topics=("base/drive", "where"))
+    robot.report = report
+    topics = {"command_topic": "base/drive", "pose_topic": "/where"}
+    start_controller(ros, namespace="", pose_type=pose_type, **topics)
+    assert off_circle(robot.drive(1.0)) < 0.1
+
+
+def test_places_odometry_by_a_stated_start_pose_at_utm_coordinates(ros):
+    east, north = 500_000.125, 5_400_000.125
+    start = Pose(east + 1, north, math.pi / 2)
+    robot = Robot(ros, pose=start)
+    robot.report = lambda pose, stamp: odometry(bench.seen_from(start, pose), stamp, "odom")
+    plan = bench.steady_plan(Path(bench.CIRCLE.vertices + (east, north)))  # noqa: RUF005
+    start_controller(ros, plan, start=list(start))
+    assert off_circle(robot.drive(1.0) - (east, north, 0)) < 0.1
+
+
+def test_flies_a_multicopter_in_its_own_world_frame_and_hovers_in_doubt(ros):
+    start = Pose(1.0, 0.0, 2.0)  # the autopilot's east is not the plan's x
+    topics = ("mavros/setpoint_velocity/cmd_vel", "mavros/local_position/odom")
+    robot = Robot(ros, topics=topics)
+    height = 2.0
+
+    def report(pose, stamp):
+        message = odometry(bench.seen_from(start, pose), stamp)
+        message.pose.pose.position.z = height
+        return message
+
+    def obey(twist):
+        yaw = robot.body.pose.yaw - start.yaw
+        forward = twist.linear.x * math.cos(yaw) + twist.linear.y * math.sin(yaw)
+        return Command(forward, twist.angular.z)
+
+    robot.fall_silent()
+    link = {"command_topic": topics[0], "pose_topic": topics[1], "start": list(start)}
+    start_controller(ros, command_type="mavros", altitude=10, **link)
+    robot.assert_stopped("no_pose")  # streamed all the same, as offboard mode requires
+
+    robot.report, robot.obey = report, obey
+    assert off_circle(robot.drive(1.0)) < 0.1
+    assert max(command.twist.linear.z for command in robot.commands) == 1.0
+    height = 10.25
+    ros.wait_until(lambda: robot.commands[-1].twist.linear.z == -0.25, "a gentle descent")
+    ros.call("/rover/pause")
+    robot.assert_stopped("paused")
+    assert not ros.probe.get_client_names_and_types_by_node("speed_controller", "/rover")
+
+
+BAD_PARAMETERS = [
+    ("speed_controller", {"rate": 1.0}, "from 5 to 200"),
+    ("speed_controller", {"rate": "fast"}, "Give a number"),
+    ("speed_controller", {"pose_type": "gps"}, "Choose from odometry"),
+    ("speed_controller", {"start": [1.0, 2.0]}, "Give 3"),
+    ("speed_controller", {"command_topic": "cmd vel"}, "cmd vel"),
+    ("speed_controller", {"plan": "absent.json"}, "absent.json"),
+    ("planner", {}, "scenario"),
+    ("planner", {"scenario": "absent.yaml"}, "absent.yaml"),
+    ("field_simulator", {"noise": -1}, "noise"),
+    ("unicycle_simulator", {"robots": ["a"], "poses": [0.0]}, "3 for each robot"),
+]
+
+
+def test_a_bad_parameter_or_file_exits_2_with_a_message(ros):
+    processes = [ros.node(executable, **parameters) for executable, parameters, _ in BAD_PARAMETERS]
+    for process, (_, _, words) in zip(processes, BAD_PARAMETERS, strict=True):
+        assert ros.finish(process) == 2, process.log
+        assert words in process.log
+        assert "Traceback" not in process.log
