@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from persist_ros.model.errors import InfeasibleError, SolverError
 from persist_ros.model.plan import Plan
@@ -48,14 +49,19 @@ def plan(
     )
 
 
-def check(task: Task) -> tuple[float, int, tuple[str, ...]]:
-    """The multiple of the production that can be sustained, the points served, and warnings.
+class Verdict(NamedTuple):
+    """A feasible task: the multiple of its production that can be sustained, on so many points."""
 
-    Raises as `plan` does.
-    """
+    sustainable_share: float
+    points: int
+    warnings: tuple[str, ...]
+
+
+def check(task: Task) -> Verdict:
+    """Decide whether `task` has a plan, without choosing one. Raises as `plan` does."""
     problem = _reachable(task)
     share = _Planner(problem, lambda _: None).sustained.share
-    return share, len(problem.demand.index), _warnings(problem)
+    return Verdict(share, len(problem.demand.index), _warnings(problem))
 
 
 def _reachable(task: Task) -> Problem:

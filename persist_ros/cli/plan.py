@@ -1,0 +1,114 @@
+"""Choose the speeds, and print what they achieve."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from persist_ros.cli import common
+from persist_ros.cli.output import print_json, show_progress
+
+if TYPE_CHECKING:
+    from persist_ros.planning.summary import Summary
+
+_LISTED = 10  # encounters; --json has them all
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    common.add_scenario(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="save the plan: .json, .csv, or .plan for QGroundControl",
+    )
+    parser.add_argument("--plot", metavar="FILE", help="save the main figure: .png, .svg or .pdf")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the command."""
+    from persist_ros.formats.plan_file import plan_to_dict
+    from persist_ros.planning.summary import summarise
+
+    common.check_output(args.output, (".json", ".csv", ".plan"), args.scenario)
+    common.check_output(args.plot, (".png", ".svg", ".pdf"), args.scenario)
+    task = common.load(args)
+    summary = summarise(task, common.make_plan(task))
+    written = _save(summary, args.output) if args.output else []
+    if args.plot:
+        from persist_ros.report.figures import main_figure, save_figure
+
+        save_figure(main_figure(summary), args.plot)
+        written.append(args.plot)
+    if args.json:
+        print_json(plan_to_dict(summary.plan) | _findings(summary))
+    else:
+        print("\n".join(_describe(summary)))
+    for file in written:
+        show_progress(f"Wrote {file}")
+    return 0
+
+
+def _save(summary: Summary, file: str) -> list[str]:
+    from persist_ros.formats import export, plan_file
+
+    if file.lower().endswith(".plan"):
+        links = {robot.name: robot.link for robot in summary.task.robots}
+        heights = {name: link.altitude for name, link in links.items() if link.altitude is not None}
+        return [str(path) for path in export.save_mission(summary.plan, file, heights)]
+    save = export.save_csv if file.lower().endswith(".csv") else plan_file.save_plan
+    save(summary.plan, file)
+    return [file]
+
+
+def _findings(summary: Summary) -> dict[str, Any]:
+    planned, baseline = summary.planned, summary.baseline
+    return {
+        "peak_points": [
+            {"index": point, "x": x, "y": y, "peak": planned.peaks[point]}
+            for point in planned.worst_points()
+            for x, y in [summary.task.points[point]]
+        ],
+        "constant_speed": {
+            "speeds": [robot.speeds[0] for robot in summary.constant],
+            "peak": baseline.peak,
+            "unstable": baseline.unstable,
+            "gain": summary.gain,
+        },
+        "encounters": [asdict(encounter) for encounter in summary.encounters],
+    }
+
+
+def _describe(summary: Summary) -> list[str]:
+    plan = summary.plan
+    bound = " (a bound for all phases)" if len(plan.robots) > 1 else ""
+    lines = [
+        f"Stable at all {plan.points} points, with the objective {plan.objective}.",
+        f"  peak                  {plan.peak:.6g}{bound}",
+        f"  production tolerance  {plan.production_tolerance:.4g} per second",
+    ]
+    if plan.margin is not None:
+        lines.append(f"  margin                {plan.margin:.4g} s")
+    for robot in plan.robots:
+        rounded = f", up to {robot.deviation:.3g} m off the route" if robot.deviation > 1e-6 else ""
+        lines.append(
+            f"  {robot.name}: {robot.path.length:.5g} m in {robot.period:.4g} s, "
+            f"at {robot.speeds.min():.3g} to {robot.speeds.max():.3g} m/s{rounded}"
+        )
+    worst = ", ".join(
+        f"point {point} at ({x:.7g}, {y:.7g})"
+        for point in summary.planned.worst_points()
+        for x, y in [summary.task.points[point]]
+    )
+    lines += [f"The peak is set by {worst}.", summary.comparison()]
+    if summary.encounters:
+        lines.append("Robots could collide where their routes pass within their size:")
+        lines += [
+            f"  {' and '.join(met.robots)} at ({met.x:.7g}, {met.y:.7g}), for {met.length:.3g} m"
+            for met in summary.encounters[:_LISTED]
+        ]
+        if len(summary.encounters) > _LISTED:
+            lines.append(f"  and {len(summary.encounters) - _LISTED} more, which --json lists")
+    return lines

@@ -1,0 +1,54 @@
+"""Drive the plan in closed loop, without ROS, until the field is steady."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from dataclasses import asdict
+
+import persist_ros
+from persist_ros.cli import common
+from persist_ros.cli.output import print_json, show_progress, warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    common.add_scenario(parser)
+    parser.add_argument("--plan", metavar="FILE", help="a saved plan, instead of planning")
+    parser.add_argument("--duration", type=common.positive, metavar="S", help="simulated seconds")
+    parser.add_argument(
+        "--lag", type=float, default=0.0, metavar="S", help="the vehicles' response time"
+    )
+    parser.add_argument("--animate", metavar="FILE", help="save a lap in steady state as a GIF")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the command."""
+    common.check_output(args.animate, (".gif",), args.scenario)
+    task = common.load(args)
+    plan = persist_ros.load_plan(args.plan) if args.plan else common.make_plan(task)
+    result = persist_ros.simulate(task, plan, duration=args.duration, lag=args.lag)
+    if not math.isclose(result.planned_peak, plan.peak, rel_tol=1e-6):
+        warn(f"{args.plan} was made for another scenario, where its peak was {plan.peak:.6g}.")
+    if args.animate:
+        from persist_ros.report.animation import save_animation
+
+        save_animation(task, plan, args.animate, args.lag)
+        show_progress(f"Wrote {args.animate}")
+
+    if args.json:
+        figures = ("peak", "planned_peak", "unstable", "duration")
+        robots = [asdict(robot) for robot in result.robots]
+        print_json({name: getattr(result, name) for name in figures} | {"robots": robots})
+        return 0
+    print(f"Observed peak {result.peak:.6g} in {result.duration:.0f} simulated seconds.")
+    print(f"Planned peak  {result.planned_peak:.6g}")
+    if result.unstable:
+        print(f"{result.unstable} points did not come back to zero in the second half of the run.")
+    for robot in result.robots:
+        timed = "" if math.isnan(robot.lap_time) else f" of {robot.lap_time:.4g} s"
+        print(
+            f"  {robot.name}: {robot.laps} laps{timed} (planned {robot.planned_lap_time:.4g} s), "
+            f"{robot.rms_error:.2g} m RMS and at most {robot.max_error:.2g} m from the route"
+        )
+    return 0
