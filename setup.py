@@ -26,7 +26,7 @@ DISTRO_BUILD_PACKAGES = {
         python-cmake-module""",
 }
 RUN_PACKAGES = "rclpy[fastrtps] diagnostic-msgs nav-msgs sensor-msgs std-srvs visualization-msgs"
-TEST_TOOLS = ["hypothesis", "mujoco", "mypy", "pytest", "pytest-xdist", "ruff", "types-PyYAML"]
+TEST_TOOLS = "hypothesis mujoco mypy pytest pytest-xdist ruff setuptools types-PyYAML"
 
 SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 BUILT_FILES = [
@@ -112,7 +112,7 @@ def main():
         "package_dir": {"": "."},
         "packages": find_packages(include=["persist_ros", "persist_ros.*"]),
         "data_files": [(f"share/persist_ros/{file.parent}", [str(file)]) for file in shared],
-        "extras_require": {"ros": [], "test": TEST_TOOLS},
+        "extras_require": {"ros": [], "test": TEST_TOOLS.split()},
     }
     if distro := choose_distro():
         ros = wheels(distro, f"{BUILD_PACKAGES} {DISTRO_BUILD_PACKAGES[distro]}")

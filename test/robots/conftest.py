@@ -1,0 +1,1 @@
+from test.nodes.conftest import ros  # noqa: F401
