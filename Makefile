@@ -69,10 +69,11 @@ test: install
 test-hosts test-long test-packaging: test-%: install
 	$(PYTEST) -m $*
 
-# The node tests on the Jazzy wheels; `make test` has Kilted's.
+# The node tests on the Jazzy wheels, with the types of message fields checked as Humble does.
 test-jazzy:
 	env -u ROS_DISTRO -u AMENT_PREFIX_PATH -u PYTHONPATH -u LD_LIBRARY_PATH \
-		PERSIST_ROS_WHEELS=jazzy $(MAKE) test VENV=.venv-jazzy TESTS="test/nodes test/robots"
+		PERSIST_ROS_WHEELS=jazzy ROS_PYTHON_CHECK_FIELDS=1 \
+		$(MAKE) test VENV=.venv-jazzy TESTS="test/nodes test/robots"
 
 # The code without ROS, on the versions that Humble's users have.
 test-humble: .venv-humble/.ready
