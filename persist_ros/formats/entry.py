@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -99,10 +99,14 @@ class Entry:
         return [] if self.get(key) is None else list(self[key])
 
     def number(self) -> float:
-        """The value, which must be a finite number."""
-        if not is_number(self.value):
-            raise self.error(f"is {describe(self.value)}", "Give a finite number.")
-        return float(self.value)
+        """The value, which must be a finite number, in quotes or not."""
+        number = self.value
+        if isinstance(number, str):
+            with contextlib.suppress(ValueError):
+                number = float(number)
+        if not is_number(number):
+            raise self.error(f"is {describe(self.value)}", "Give a finite number, such as 1.5.")
+        return float(number)
 
     def text(self) -> str:
         """The value, which must be text."""
@@ -120,7 +124,7 @@ class Entry:
             raise self.error(f"is {describe(self.value)}", f"Give {name}.")
         return self.value
 
-    @contextmanager
+    @contextlib.contextmanager
     def locating(self) -> Iterator[None]:
         """Give the model's errors, which name only a key below this entry, their full place."""
         try:

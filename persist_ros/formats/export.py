@@ -22,6 +22,8 @@ from persist_ros.model.errors import InputError
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.site import Origin
 
+DEFAULT_ALTITUDE = 50.0  # metres above home, as in QGroundControl
+
 _STRAY = 0.05  # metres by which a mission's legs may leave the planned path
 _LAPS = 32767  # the most that ArduPilot and PX4 both store; only ArduPilot takes -1 for ever
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1
@@ -49,8 +51,7 @@ def save_csv(plan: Plan, file: str | os.PathLike[str]) -> None:
 
 def _inert(text: str) -> str:
     """Text that no spreadsheet takes for a formula, whichever separator it splits cells at."""
-    text = "".join(letter if letter.isalnum() or letter in "_ ." else "_" for letter in text)
-    return text.strip()
+    return "".join(letter if letter.isalnum() else "_" for letter in text)
 
 
 def save_mission(
@@ -58,7 +59,8 @@ def save_mission(
 ) -> list[Path]:
     """Write a QGroundControl plan, or for a team one for each robot, named FILE_ROBOT.plan.
 
-    `altitudes` holds each robot's metres above its home; at zero there is no take-off.
+    `altitudes` holds metres above home by robot, or else DEFAULT_ALTITUDE holds. At zero there is
+    no take-off.
     """
     target = Path(file)
     if plan.origin is None:
@@ -69,12 +71,8 @@ def save_mission(
         )
     texts = {}
     for robot in plan.robots:
-        if robot.name not in altitudes:
-            raise InputError(
-                str(target), f"needs an altitude for {robot.name}", "Set its `ros.altitude`."
-            )
         name = f"{target.stem}_{_inert(robot.name)}{target.suffix}"
-        document = _mission(robot, plan.origin, float(altitudes[robot.name]))
+        document = _mission(robot, plan.origin, altitudes.get(robot.name, DEFAULT_ALTITUDE))
         texts[target.parent / name if len(plan.robots) > 1 else target] = json.dumps(
             document, indent=1
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 
 import numpy as np
@@ -17,9 +18,15 @@ _GEOD = pyproj.Geod(ellps="WGS84")
 _EPSG = re.compile(r"(?:.{0,60}epsg(?:[:/][\d.]{0,9})?[:/])?(\d{4,6})", re.IGNORECASE)
 
 
+@functools.lru_cache
 def _plane(origin: Origin) -> pyproj.Proj:
     """The ellipsoidal orthographic projection, which is ENU's east and north."""
     return pyproj.Proj(proj="ortho", ellps="WGS84", lat_0=origin.latitude, lon_0=origin.longitude)
+
+
+@functools.lru_cache
+def _to_wgs84(code: int) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(pyproj.CRS.from_epsg(code), 4326, always_xy=True)
 
 
 def _columns(points: Floats) -> tuple[list[float], list[float]]:
@@ -80,8 +87,7 @@ def from_crs(points: Floats, crs: str, where: str) -> Floats:
     code = _EPSG.fullmatch(crs.strip())
     if not crs.strip().upper().endswith(("CRS84", "CRS84H", "WGS84", ":4326")):
         try:
-            system = pyproj.CRS.from_epsg(code[1] if code else 0)
-            transformer = pyproj.Transformer.from_crs(system, 4326, always_xy=True)
+            transformer = _to_wgs84(int(code[1]) if code else 0)
             points = np.column_stack(transformer.transform(*_columns(points)))
         except pyproj.exceptions.ProjError:
             raise InputError(

@@ -32,11 +32,16 @@ def grid(x: Floats, y: Floats) -> Floats:
 def inside(area: Any, points: Floats) -> Bools:
     """Which points lie in a shapely polygon, or on its edge."""
     x, y = points.T
+    x0, y0, x1, y1 = area.bounds
+    found = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1)
+    x, y = x[found], y[found]
     if hasattr(shapely, "intersects_xy"):
-        return shapely.intersects_xy(area, x, y)
-    from shapely import vectorized  # shapely 1.8
+        found[found] = shapely.intersects_xy(area, x, y)
+    else:
+        from shapely import vectorized  # shapely 1.8
 
-    return vectorized.contains(area, x, y) | vectorized.touches(area, x, y)
+        found[found] = vectorized.contains(area, x, y) | vectorized.touches(area, x, y)
+    return found
 
 
 def fill_area(area: Any, spacing: float, where: str) -> Floats:

@@ -144,7 +144,7 @@ def _numbers(entry: Entry) -> Floats:
     if not isinstance(entry.value, list) or not entry.value:
         raise entry.error(f"is {describe(entry.value)}", "Give a list of numbers.")
     if not all(map(is_number, entry.value)):
-        return np.array([item.number() for item in entry])  # raises, at the item
+        return np.array([item.number() for item in entry])  # finds the culprit
     return np.array(entry.value, dtype=float)
 
 

@@ -1,12 +1,11 @@
 """The scenario's JSON Schema: the one source of validation, editor help and the reference page.
 
-`python -m persist_ros.formats.schema > config/scenario.schema.json` writes the shipped copy.
+After a change, `python -m test.formats.generated` updates the shipped copy and that page.
 """
 
 from __future__ import annotations
 
 import dataclasses
-import json
 import math
 from typing import Any
 
@@ -58,7 +57,8 @@ def _range(low: float, high: float, kind: str = "number") -> Schema:
 
 
 def _text(pattern: str, remedy: str) -> Schema:
-    return {"type": "string", "pattern": pattern, "patternErrorMessage": remedy}
+    whole = pattern + r"(?!\n)"  # Python's $ would let a last newline through
+    return {"type": "string", "pattern": whole, "patternErrorMessage": remedy}
 
 
 def _options(owner: type, **forms: Schema) -> Schema:
@@ -263,6 +263,3 @@ SCHEMA: Schema = {
         robots=_key(_list(_ROBOT, 1, caps.ROBOTS), "One or more robots."),
     ),
 }  # fmt: skip
-
-if __name__ == "__main__":
-    print(json.dumps(SCHEMA, indent=1))

@@ -152,12 +152,12 @@ def draft_scenario(
 
 
 def _least_radius(preset: str | None) -> float:
-    """A footprint larger than the body, and than what rounding takes off a corner."""
+    """A footprint well above what rounding takes off a corner."""
     if not preset:
         return 0.5
     keys = PRESETS[preset]
     turn = Limits(**keys.get("limits", {})).turning_radius(keys["speed"]["min"])
-    return max(0.5, 1.5 * keys.get("size", 0.0), 6 * turn)
+    return max(0.5, 6 * turn)
 
 
 def _relative(target: pathlib.Path, scenario: pathlib.Path) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import difflib
 import re
 import stat
@@ -97,20 +98,27 @@ def read_text(file: Path, cap: int = caps.FILE_BYTES) -> str:
 
 
 def decode(data: bytes, file: Path) -> str:
-    """Text with plain newlines and no byte-order mark."""
-    for encoding in _encodings(data):
-        try:
+    """Text with plain newlines and no byte-order mark.
+
+    A byte that makes no sense becomes U+FFFD, which can spoil a name but never passes as a number.
+    """
+    *likely, last = _encodings(data)
+    for encoding in likely:
+        with contextlib.suppress(ValueError, LookupError):
             text = data.decode(encoding)
-        except (ValueError, LookupError):
-            continue
-        if "\0" not in text:
-            text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(
-        str(file),
-        "is not text in UTF-8, UTF-16 or Windows-1252",
-        "Save it as UTF-8 text; save a spreadsheet as CSV.",
-    )
+            break
+    else:
+        text = data.decode(last, errors="replace")
+    if "\0" in text:
+        raise InputError(
+            str(file),
+            "is not text: it holds NUL bytes",
+            "Save it as UTF-8 text; save a spreadsheet as CSV.",
+        )
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
+    if not text or text.isspace():
+        raise InputError(str(file), "is empty", "Check that it is the right file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -123,6 +131,8 @@ def _encodings(data: bytes) -> list[str]:
     if max(even, odd) > len(head) / 4:
         return ["utf-16-be" if even > odd else "utf-16-le"]
     declared = _DECLARED.match(head)
-    if declared and not declared[1].lower().startswith((b"utf", b"unicode", b"raw")):
+    if declared and not declared[1].lower().startswith(
+        (b"utf", b"unicode", b"raw", b"puny", b"idna")
+    ):
         return ["utf-8", declared[1].decode(), "cp1252"]
     return ["utf-8", "cp1252"]

@@ -88,7 +88,9 @@ def _explain(entry: Entry, error: Any) -> InputError:
             return entry.error(problem, f"Give exactly one of {', '.join(keys)}.")
         case "enum":
             choices = f"Choose from {', '.join(map(quote, rule))}."
-            return entry.error(found, suggest(str(value), map(str, rule), choices))
+            return entry.error(
+                found, suggest(str(value), [c for c in rule if isinstance(c, str)], choices)
+            )
         case "type":
             names = [_TYPE_NAMES[name] for name in ([rule] if isinstance(rule, str) else rule)]
             return entry.error(found, f"Give {' or '.join(names)}.")

@@ -37,7 +37,7 @@ def parse_yaml(text: str, file: Path, fold_case: bool = False) -> Entry:
     check_size(file, len(text), caps.YAML_BYTES)
     check_count(file, text.count(",") + text.count("\n"), caps.VALUES, "values", _USE_CSV)
     try:
-        return Entry(_Builder(text, file, fold_case).document(), file)
+        return Entry(_Builder(text.replace("\xa0", " "), file, fold_case).document(), file)
     except yaml.MarkedYAMLError as error:
         mark, start = error.problem_mark, error.context_mark
         context = f", {error.context} from line {start.line + 1}" if start else ""
@@ -46,9 +46,7 @@ def parse_yaml(text: str, file: Path, fold_case: bool = False) -> Entry:
             f"is not valid YAML ({error.problem}{context})",
             "Check the brackets, quotes and colons, and indent with plain spaces, not tabs.",
         ) from None
-    except (yaml.YAMLError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except (yaml.YAMLError, UnicodeError):
         raise InputError(
             str(file), "holds characters that YAML forbids", "Save it as plain UTF-8 text."
         ) from None

@@ -37,13 +37,6 @@ def read_delimited(text: str, request: Request) -> Content:
     for role, column, axis in zip(roles, columns, axes, strict=True):
         factor = f", times {axis.scale:g}" * (axis.scale != 1)
         content.notes.append(f"{role} is column {quote(table.names[column])}{factor}.")
-    if content.crs == LOCAL and not request.crs and _look_like_degrees(points):
-        raise InputError(
-            table.source,
-            "is ambiguous: its points are within centimetres as metres, and look like degrees",
-            "Head the columns lat and lon; or give `crs`, as EPSG:4326 with longitude first, "
-            "or as `local` for metres.",
-        )
     content.add(Feature("points", "", points, table=table))
     return content
 
@@ -77,7 +70,3 @@ def _by_position(table: Table, content: Content) -> list[int]:
 
 def _only_rises(values: Floats) -> bool:
     return len(values) > 2 and bool((values[1:] > values[:-1]).all())
-
-
-def _look_like_degrees(points: Floats) -> bool:
-    return bool(1 < np.abs(points).max() <= 180 and 0 < np.ptp(points, axis=0).max() < 0.05)

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+import numpy as np
+
 from persist_ros.formats.entry import Entry
 from persist_ros.formats.json_syntax import parse_json
 from persist_ros.formats.readers import geojson, mission
-from persist_ros.formats.readers.content import Content, Request
+from persist_ros.formats.readers.content import LOCAL, Content, Feature, Request
 from persist_ros.formats.readers.delimited import read_delimited
 from persist_ros.formats.readers.gpx import read_gpx
 from persist_ros.formats.readers.kml import read_kml, unpack_kmz
@@ -64,7 +66,27 @@ def kind_of(parsed: Entry | Content | str) -> str:
 
 def read_content(request: Request, parsed: Entry | Content | str | None = None) -> Content:
     """The features of a file, which may have been `parsed` already."""
-    parsed = parse_file(request.file) if parsed is None else parsed
+    content = _interpret(request, parse_file(request.file) if parsed is None else parsed)
+    if content.crs == LOCAL and not request.crs and any(map(_is_in_degrees, content.features)):
+        raise InputError(
+            str(request.file),
+            "is ambiguous: as metres its points are within centimetres, and they look like degrees",
+            "Name them lat and lon; or give `crs`, as EPSG:4326 with longitude first, "
+            "or as `local` for metres.",
+        )
+    return content
+
+
+def _is_in_degrees(feature: Feature) -> bool:
+    points = feature.vertices
+    return bool(
+        1 < np.abs(points).max() <= 180
+        and 0 < np.ptp(points, axis=0).max() < 0.2
+        and (points != points.round(2)).any()
+    )
+
+
+def _interpret(request: Request, parsed: Entry | Content | str) -> Content:
     if isinstance(parsed, str):
         return read_delimited(parsed, request)
     if request.columns or request.decimal:
@@ -73,7 +95,7 @@ def read_content(request: Request, parsed: Entry | Content | str | None = None) 
         return parsed
     if kind_of(parsed) != "geometry":
         raise parsed.error(f"is a {kind_of(parsed)}", "Give a file of routes, areas or points.")
-    if str(parsed.get("type")).lower() in geojson.TYPES or "features" in parsed:
+    if "features" in parsed or ("type" in parsed and any(k in parsed for k in geojson.MEMBERS)):
         return geojson.read_geojson(parsed)
     if "filetype" in parsed or "groundstation" in parsed:
         return mission.read_qgc_plan(parsed)

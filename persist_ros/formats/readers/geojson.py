@@ -14,7 +14,7 @@ from persist_ros.formats.text import check_count, quote
 from persist_ros.model.arrays import Floats
 
 _GEOMETRIES = ("point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon")
-TYPES = (*_GEOMETRIES, "geometrycollection", "feature", "featurecollection")
+MEMBERS = ("features", "geometry", "geometries", "coordinates", "arcs")  # arcs are TopoJSON's
 
 
 def read_geojson(document: Entry) -> Content:
@@ -28,13 +28,13 @@ def read_geojson(document: Entry) -> Content:
         name = _name(feature)
         for kind, parts in _geometries(feature):
             if kind == "point":
-                marks += [(feature, position) for position in _positions(parts)]
+                marks += [(feature, position) for position in pairs([_position(p) for p in parts])]
             elif kind == "linestring":
-                for line in join_touching([_positions(part) for part in _parts(parts)]):
+                for line in join_touching([_positions(part) for part in parts]):
                     content.add(Feature("line", name, line, owner=owner))
             else:
-                for polygon in filter(lambda part: part.value, _parts(parts)):
-                    outline, *holes = (_positions(ring) for ring in _parts(polygon))
+                for polygon in filter(lambda part: part.value, parts):
+                    outline, *holes = (_positions(ring) for ring in polygon)
                     table = _properties(document, [feature])
                     content.add(Feature("polygon", name, outline, tuple(holes), table, owner))
         empty += before == (len(content.features), len(marks))
@@ -69,10 +69,10 @@ def _properties(document: Entry, features: Sequence[Entry]) -> Table:
     return Table.of_records(document.file, records, lambda row: features[row].where)
 
 
-def _geometries(entry: Entry) -> Iterator[tuple[str, Entry]]:
-    """The type of each geometry, less any `multi`, and its coordinates as if it were multiple."""
-    kind = entry["type"].text().lower()
-    if kind not in TYPES[:-1]:
+def _geometries(entry: Entry) -> Iterator[tuple[str, list[Entry]]]:
+    """The type of each geometry, less any `multi`, and the coordinates of its parts."""
+    kind = entry["type"].text().strip().lower()
+    if kind not in (*_GEOMETRIES, "geometrycollection", "feature"):
         raise entry["type"].error(f"is {quote(entry.get('type'))}", "Give a GeoJSON type.")
     if kind == "feature":
         if entry.get("geometry") is not None:
@@ -81,16 +81,16 @@ def _geometries(entry: Entry) -> Iterator[tuple[str, Entry]]:
         for member in entry["geometries"]:
             yield from _geometries(member)
     elif kind.startswith("multi"):
-        yield kind.removeprefix("multi"), entry["coordinates"]
+        parts = list(entry["coordinates"])
+        if kind != "multipoint":
+            check_count(entry.where, len(parts), caps.FEATURES, "parts", "Export fewer.")
+        yield kind.removeprefix("multi"), parts
     elif entry["coordinates"].value:
-        coordinates = entry["coordinates"]
-        yield kind, Entry([coordinates.value], entry.file, entry.key or kind)
+        yield kind, [entry["coordinates"]]
 
 
-def _parts(entry: Entry) -> Iterator[Entry]:
-    if isinstance(entry.value, list):
-        check_count(entry.where, len(entry.value), caps.FEATURES, "parts", "Export fewer.")
-    return iter(entry)
+def _position(entry: Entry) -> tuple[float, float]:
+    return entry[0].number(), entry[1].number()
 
 
 def _positions(entry: Entry) -> Floats:
@@ -100,4 +100,4 @@ def _positions(entry: Entry) -> Floats:
         for row in rows
     ):
         return pairs([row[:2] for row in rows])
-    return pairs([(row[0].number(), row[1].number()) for row in entry])  # raises, at the place
+    return pairs([_position(row) for row in entry])  # slower, but it finds the culprit

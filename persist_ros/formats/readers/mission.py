@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from persist_ros.formats import caps
-from persist_ros.formats.entry import Entry, is_number
+from persist_ros.formats.entry import Entry
 from persist_ros.formats.readers.content import WGS84, Content, Feature, pairs
 from persist_ros.formats.readers.table import parse_number
 from persist_ros.formats.text import at_line, check_count, quote
@@ -97,16 +97,19 @@ def _read_items(entry: Entry, content: Content) -> Iterator[_Item]:
             "or draw the route with waypoints, a survey or a corridor scan.",
         )
     else:
-        params = [p.value for p in entry.each("params") + entry.each("coordinate")] or [
-            entry.get(f"param{index}") for index in range(1, 8)
-        ]
+        listed = entry.each("params") or [entry[f"param{index}"] for index in range(1, 5)]
+        params = [_parameter(item) for item in listed + entry.each("coordinate")]
         yield _Item(
             entry.where,
             entry.get("dojumpid", entry.get("id")),
             entry["command"].number(),
             entry["frame"].number(),
-            [value if is_number(value) else None for value in [*params, *[None] * 7][:7]],
+            [*params, *[None] * 7][:7],
         )
+
+
+def _parameter(entry: Entry) -> float | None:
+    return None if str(entry.value).lower() in ("none", "nan") else entry.number()
 
 
 def _add_routes(items: list[_Item], content: Content) -> None:

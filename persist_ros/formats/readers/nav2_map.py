@@ -31,7 +31,7 @@ def read_map(file: Path) -> tuple[SiteMap, list[str]]:
     x, y, yaw = (
         _within(document["origin"][i], -caps.COORDINATE, caps.COORDINATE) for i in range(3)
     )
-    mode = str(document.get("mode", "trinary")).lower()
+    mode = str(document.get("mode") or "trinary").lower()
     if mode not in _MODES:
         raise document["mode"].error(f"is {describe(mode)}", f"Choose from {', '.join(_MODES)}.")
     image = document["image"].path()
@@ -67,9 +67,9 @@ def _classify(shades: Floats, mode: str, document: Entry) -> tuple[Bools, Bools]
     if free > occupied:
         raise document["free_thresh"].error("is above occupied_thresh", "Lower it.")
     negate = document.get("negate", 0)
-    if negate not in (0, 1):
+    if negate not in (0, 1, "0", "1"):
         raise document["negate"].error(f"is {describe(negate)}", "Give 0 or 1.")
-    occupancy = shades if negate else 1 - shades
+    occupancy = shades if int(negate) else 1 - shades
     return occupancy <= free, occupancy > max(free, np.nextafter(occupied, -1))
 
 

@@ -18,6 +18,9 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _PADDING = '\t;|, \xa0"'
 _COMMENT = ("#", "%", "//", '"#')
 _UNIT = re.compile(r"[\[(]?(m|deg|degrees?|°)[\])]?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r'\W{0,9}(grand total|totals?|sum|summe|mean|average):?"?[\t;|, ]', re.IGNORECASE
+)
 _HEAD = 200  # the header, and enough rows to judge by, are among this many lines
 _WIDEST_JUDGED = 2000  # characters of a line
 
@@ -52,15 +55,26 @@ def _is_row(line: str, separator: str) -> bool:
     return len(list(itertools.islice(numbers, 2))) == 2
 
 
-def _records(text: str) -> Iterator[Line]:
+def _records(text: str, content: Content) -> Iterator[Line]:
     """Each line that is not blank, with its number; a quoted cell may span several."""
     lines = enumerate(text.split("\n"), start=1)
+    spanning = []
     for number, line in lines:
-        if '"' in line and not _is_comment(line):
-            while len(line) <= caps.LINE_LENGTH and _has_open_quote(line):
-                line += " " + next(lines, (0, " " * caps.LINE_LENGTH))[1]
+        if '"' in line and not _is_comment(line) and _has_open_quote(line):
+            spanning.append(number)
+            for _, more in itertools.islice(lines, _HEAD):
+                line += " " + more
+                if not _has_open_quote(line):
+                    break
+            else:
+                raise InputError(at_line(content.file, number), "leaves a quote open", "Close it.")
+        if len(line) > caps.LINE_LENGTH:
+            where = at_line(content.file, number)
+            check_count(where, len(line), caps.LINE_LENGTH, "characters", "Give one point a row.")
         if line.strip(_PADDING):
             yield number, line
+    if spanning:
+        content.warn(f"read a quoted cell over several lines as one row, from line {spanning[0]}.")
 
 
 def _has_open_quote(line: str) -> bool:
@@ -75,15 +89,7 @@ def read_table(text: str, request: Request, content: Content) -> tuple[Table, bo
     """The table in `text`, and whether it has a header. What is passed over is put on record."""
     file = request.file
     check_count(file, text.count("\n") - _HEAD, caps.POINTS, "rows", "Thin it out.")
-    lines = list(_records(text))
-    for number, line in lines:
-        if len(line) > caps.LINE_LENGTH:
-            raise InputError(
-                at_line(file, number),
-                f"opens a quote that never closes, or is past the limit of {caps.LINE_LENGTH:,} "
-                "characters",
-                "Give one point a row, and close each quote.",
-            )
+    lines = list(_records(text, content))
     separator, names, start = _find_header(lines[:_HEAD], request)
     content.notes.append(f"Cells are separated by {_SEPARATORS[separator]}.")
     rows = _data_rows(lines, start, bool(names), separator, content)
@@ -158,7 +164,7 @@ def _find_header(head: list[Line], request: Request) -> tuple[str, list[str], in
     if not likely:
         raise InputError(
             str(request.file),
-            "is in no known format, and is no table of coordinates" if head else "is empty",
+            "is in no known format, and is no table of coordinates",
             "Give CSV with columns x and y, or waypoint YAML, a mission, GPX, KML or GeoJSON.",
         )
     separator, start = likely[0], rows[likely[0]][0]
@@ -179,6 +185,9 @@ def _data_rows(
         if sum(bool(_UNIT.fullmatch(cell)) for cell in cells) >= 2:
             passed.append(lines[start])
             start += 1
+    if len(lines) > start and _TOTAL.match(lines[-1][1]):
+        content.warn(f"left out line {lines[-1][0]}, which sums up the rows above.")
+        lines = lines[:-1]
     rows: list[Line] = []
     for record in lines[start:]:
         (passed if _is_comment(record[1]) else rows).append(record)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from persist_ros.formats.entry import Entry, is_number
 from persist_ros.formats.readers.content import LOCAL, WGS84, Content, Feature, pairs
-from persist_ros.formats.readers.table import Table, parse_number
-from persist_ros.formats.text import quote
+from persist_ros.formats.readers.table import Table, is_numeric
 
 _KEYS = (
     *((lon, lat) for lon in ("longitude", "lon", "lng", "long") for lat in ("latitude", "lat")),
@@ -24,25 +23,27 @@ _FORMS = "Give each waypoint x and y, or latitude and longitude, or `pose: [x, y
 def read_waypoints(document: Entry) -> Content:
     """Each list of waypoints in a document whose keys are in lower case."""
     content = Content(document.file, "waypoints", LOCAL)
-    found = list(_find_lists(document, 2)) or list(_find_lists(document, 1))
+    found = []
+    if isinstance(document.value, dict | list):
+        found = list(_find_lists(document, 2)) or list(_find_lists(document, 1))
     if not found:
         raise document.error("holds no waypoints", _FORMS)
-    first: tuple[str, str | None] | None = None
+    systems = set()
     for name, waypoints in found:
         positions = []
         for waypoint in waypoints:
             position, crs = _read_position(waypoint)
-            frame = _frame(waypoint.value) or _frame(document.value) or (first and first[1])
-            first = first or (crs, frame)
-            if crs != first[0] or (first[1] and frame != first[1]):
+            frame = _frame(waypoint.value) or _frame(document.value)
+            systems.add(crs)
+            content.crs, content.frame = crs, content.frame or frame
+            if len(systems) > 1 or frame not in (None, content.frame):
                 raise waypoint.error(
-                    "is in another frame than the first waypoint",
+                    "is in another frame than the waypoints before it",
                     "Give all in one frame_id, and all in metres or all in degrees.",
                 )
             positions.append(position)
         table = _properties(document, waypoints)
         content.add(Feature("points", name, pairs(positions), table=table))
-    content.crs, content.frame = first or (LOCAL, None)
     return content
 
 
@@ -56,24 +57,26 @@ def _is_waypoint(value: Any) -> bool:
         return any(x in value or y in value for x, y in _KEYS) or any(
             _is_waypoint(value.get(key)) for key in _WRAPPERS
         )
-    return isinstance(value, list) and len(value) > 1 and any(map(is_number, value[:2]))
+    return (
+        isinstance(value, list)
+        and len(value) > 1
+        and any(
+            is_number(item) or (isinstance(item, str) and is_numeric(item)) for item in value[:2]
+        )
+    )
 
 
 def _find_lists(entry: Entry, least: int) -> Iterator[tuple[str, list[Entry]]]:
     """The lists, and mappings of numbered or named waypoints, with at least so many in them."""
-    if isinstance(entry.value, list):
-        children = list(entry)
-    elif isinstance(entry.value, dict):
-        children = [entry[key] for key in _waypoint_keys(entry.value)]
-    else:
+    value = entry.value
+    keys: Sequence[Any] = range(len(value)) if isinstance(value, list) else _waypoint_keys(value)
+    count = sum(_is_waypoint(value[key]) for key in keys)
+    if count >= max(least, len(keys) / 2) and "waypoints" not in entry:
+        yield entry.key, [entry[key] for key in keys]
         return
-    count = sum(_is_waypoint(child.value) for child in children)
-    if count >= max(least, len(children) / 2) and "waypoints" not in entry:
-        yield entry.key, children
-        return
-    for child in children:
-        if not _is_waypoint(child.value):
-            yield from _find_lists(child, least)
+    for key in keys:
+        if isinstance(value[key], dict | list) and not _is_waypoint(value[key]):
+            yield from _find_lists(entry[key], least)
 
 
 def _waypoint_keys(mapping: dict[str, Any]) -> list[str]:
@@ -92,27 +95,18 @@ def _waypoint_keys(mapping: dict[str, Any]) -> list[str]:
 
 def _read_position(entry: Entry) -> tuple[list[float], str]:
     if isinstance(entry.value, list):
-        return [_number(entry[0]), _number(entry[1])], LOCAL
+        return [entry[0].number(), entry[1].number()], LOCAL
     for x, y in _KEYS:
         if x in entry and y in entry:
-            return [_number(entry[x]), _number(entry[y])], WGS84 if "lat" in y else LOCAL
+            return [entry[x].number(), entry[y].number()], WGS84 if "lat" in y else LOCAL
     for key in _WRAPPERS:
         if key in entry and isinstance(entry.get(key), dict | list):
             return _read_position(entry[key])
     raise entry.error("has no complete position", _FORMS)
 
 
-def _number(entry: Entry) -> float:
-    if not isinstance(entry.value, str):
-        return entry.number()
-    number = parse_number(entry.value)
-    if number is None:
-        raise entry.error(f"is {quote(entry.value)}", "Give a number, with a decimal point.")
-    return number
-
-
 def _frame(value: Any) -> str | None:
     if not isinstance(value, dict):
         return None
     frame = value.get("frame_id")
-    return frame.lstrip("/") if isinstance(frame, str) else _frame(value.get("header"))
+    return (frame.strip("/ ") or None) if isinstance(frame, str) else _frame(value.get("header"))
