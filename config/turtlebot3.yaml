@@ -11,6 +11,8 @@ field:
 robots:
   - name: tb3
     preset: turtlebot3
+    ros:
+      start: [0, 0, 0]   # where it was switched on; leave out if AMCL gives map -> odom
     path: [[0, 0], [2, 0], [2, 1.2], [0, 1.2]]
     footprint: {radius: 0.35}
     consumption: 1.0

@@ -107,12 +107,17 @@ class Reference:
     def target_at(self, arc: float) -> Target:
         """The target for a robot that has reached `arc`."""
         arc %= self.length
-        timetable = self._timetable
-        begin = timetable.time_at(arc) + self._lookahead
-        distance = timetable.arc_at(begin + self._step) - timetable.arc_at(begin)
-        turn = self._heading(begin + self._step) - self._heading(begin)
+        now = self._timetable.time_at(arc)
+        soon = now + self._lookahead
+        turn = self._heading(soon + self._step) - self._heading(soon)
+        # A jump in speed is taken on time: early, it would cost a prompt base whole seconds.
+        ramped = math.isfinite(self.plan.limits.acceleration)
+        distance = self._distance(soon if ramped else now)
         low, high = self._bounds[bisect_right(self._edges, arc) - 1]
         return Target(*self.pose_at(arc), min(distance / self._step, high), turn / distance, low)
+
+    def _distance(self, time: float) -> float:
+        return self._timetable.arc_at(time + self._step) - self._timetable.arc_at(time)
 
     def _heading(self, time: float) -> float:
         """The polyline's heading, unwrapped and averaged over a short time either side."""

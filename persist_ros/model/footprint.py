@@ -12,6 +12,8 @@ from shapely.geometry import Polygon as Shape
 from persist_ros.model.arrays import Floats, coordinates, store
 from persist_ros.model.errors import InputError
 
+_TANGENT = 1e-9  # so that rounding errors do not turn a tangent into a sliver of cover
+
 
 @dataclass(frozen=True)
 class Disk:
@@ -40,7 +42,9 @@ class Disk:
 
     def chords(self, y: Floats) -> tuple[Floats, Floats]:
         """(len(y), 1) the rear and front x of the footprint on each line of constant `y`."""
-        half = np.sqrt(np.maximum(self.radius**2 - y * y, 0.0))[:, None]
+        square = self.radius**2 - y * y
+        square[square < _TANGENT * self.radius**2] = 0.0
+        half = np.sqrt(square)[:, None]
         return -half, half
 
 

@@ -41,7 +41,7 @@ class Tuning:
     position_gain: float = option(1.5, "k_p of the tracking law, in 1/s².", between=(0.01, 100.0))
     velocity_gain: float = option(2.5, "k_d of the tracking law, in 1/s.", between=(0.01, 20.0))
     lookahead: float = option(
-        0.0, "Seconds by which to anticipate the plan: the base's lag.", between=(0.0, 2.0)
+        0.15, "The base's lag in seconds, by which turns and ramps start early.", between=(0.0, 2.0)
     )
     pose_timeout: float = option(
         0.4, "Seconds without a pose before the robot stops.", between=(0.05, 10.0)

@@ -11,14 +11,15 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.path import Path
 from persist_ros.model.plan import RobotPlan
-from persist_ros.model.robot import Robot
+from persist_ros.model.robot import Limits, Robot
 from persist_ros.planning.acceleration import slow_to_fit
 from persist_ros.planning.bases import basis_matrix
+from persist_ros.planning.detours import Appetite
 from persist_ros.planning.deviation import deviation
 from persist_ros.planning.rounding import round_corners
 from persist_ros.planning.speed_limits import curvature_limits, zone_limits
 
-_HEADROOM = 1.05  # on the tightest radius, so that the controller has some steering left
+_STEERING = 0.85  # share of the turning limits that a plan uses; the rest is the controller's
 _COMFORT = 0.1  # share of the footprint's reach by which a corner may be cut to keep up speed
 _SHARP = math.radians(45)
 
@@ -81,7 +82,7 @@ def lay_course(robot: Robot) -> Course:
         )
 
     low, high = zone_limits(robot, path, edges)
-    high = np.minimum(high, curvature_limits(robot.limits, path, edges))
+    high = np.minimum(high, curvature_limits(_turning(robot), path, edges))
     if (low > high).any():
         warnings.append(
             f"{robot.name}: the speed limits near {_place(path, edges[np.argmax(low > high)])} "
@@ -93,18 +94,29 @@ def lay_course(robot: Robot) -> Course:
     return Course(robot, path, edges, low, high, fastest, basis, strays, tuple(warnings))
 
 
+def _turning(robot: Robot) -> Limits:
+    limits = robot.limits
+    return Limits(math.inf, _STEERING * limits.yaw_rate, _STEERING * limits.lateral_acceleration)
+
+
 def _rounded(robot: Robot) -> tuple[Path, float]:
-    route, limits, reach = robot.path, robot.limits, robot.footprint.reach
+    route, limits, reach = robot.path, _turning(robot), robot.footprint.reach
     tolerance = reach if robot.corner_tolerance is None else robot.corner_tolerance
     fine = np.linspace(0.0, route.length, 1001)
     slowest, fastest = zone_limits(robot, route, fine)
-    tightest = _HEADROOM * np.array([limits.turning_radius(speed) for speed in slowest.tolist()])
-    path = round_corners(
-        route,
-        tightest[np.searchsorted(fine, route.arcs[:-1], side="right") - 1],
-        widest=_HEADROOM * limits.turning_radius(fastest.max()),
-        comfort=min(_COMFORT * reach, tolerance / 2),
+    tightest = 1.02 * np.array([limits.turning_radius(speed) for speed in slowest.tolist()])
+    top = float(fastest.max())
+
+    def delay(radius: float, angle: float) -> float:
+        speed = min(limits.cornering_speed(radius), top)
+        braking = (top - speed) ** 2 / (robot.limits.acceleration * top)
+        return braking + radius * (angle + 1) * (1 / speed - 1 / top)  # cells outlast the turn
+
+    appetite = Appetite(
+        1.02 * limits.turning_radius(top), min(_COMFORT * reach, tolerance / 2), top, delay
     )
+    cell = np.searchsorted(fine, route.arcs[:-1], side="right") - 1
+    path = round_corners(route, tightest[cell], appetite)
     strays, (x, y) = deviation(route, path)
     if strays > tolerance + 1e-9 * route.length:
         raise InputError(
@@ -118,19 +130,13 @@ def _rounded(robot: Robot) -> tuple[Path, float]:
 
 def _fitted_edges(robot: Robot, path: Path, count: int) -> Floats:
     """Edges that make cells shorter in tight turns, so that little else is slowed with them."""
-    fine = np.union1d(np.linspace(0.0, path.length, 8 * count + 1), path.arcs)
-    fine = fine[np.concatenate([[True], np.diff(fine) > 1e-6 * path.length / count])]
-    fine[-1] = path.length
-    speeds = np.minimum(curvature_limits(robot.limits, path, fine), robot.speed.max)
-    # Two thirds of the cells are shared out by time, with the speed tapered to either side.
-    reach = np.concatenate([fine[:-1] + lap * path.length for lap in (-1, 0, 1)])
-    slope = robot.speed.max * count / (3 * path.length)
-    tiled = np.tile(speeds, 3)
-    onward = np.minimum.accumulate(tiled - slope * reach) + slope * reach
-    back = np.minimum.accumulate((tiled + slope * reach)[::-1])[::-1] - slope * reach
-    speeds = np.minimum(onward, back)[len(speeds) : 2 * len(speeds)]
+    fine = np.linspace(0.0, path.length, 16 * count + 1)
+    speeds = np.minimum(curvature_limits(_turning(robot), path, fine), robot.speed.max)
+    # Cells take about equal times, were the robot to brake for each turn over a few of them.
+    braking = min(robot.limits.acceleration, robot.speed.max**2 * count / (8 * path.length))
+    speeds = slow_to_fit(speeds, np.diff(fine), braking)
     times = np.concatenate([[0.0], np.cumsum(np.diff(fine) / speeds)])
-    blend = (2 * times / times[-1] + fine / path.length) / 3
+    blend = 0.8 * times / times[-1] + 0.2 * fine / path.length
     edges = np.interp(np.linspace(0.0, 1.0, count + 1), blend, fine)
     edges[-1] = path.length
     return edges

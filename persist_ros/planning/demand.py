@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.coverage import Coverage, find_coverage
 from persist_ros.model.path import Path
 from persist_ros.model.point_tree import PointTree
 from persist_ros.model.task import Task
+
+_GRAZED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,17 @@ class Demand:
     def uncovered(self) -> Ints:
         """The points that no robot covers."""
         return np.flatnonzero(sum(service.coverage.counts for service in self.services) == 0)
+
+    def grazed(self) -> Bools:
+        """(m,) which points are covered for a small part of the distance that most are."""
+        grazed = np.ones(len(self.index), dtype=bool)
+        for service in self.services:
+            distances = np.zeros(len(self.index))
+            for points, starts, ends in service.coverage.groups:
+                distances[points] = (ends - starts).sum(axis=0)
+            if distances.any():
+                grazed &= distances < _GRAZED * np.median(distances[distances > 0])
+        return grazed
 
 
 def find_demand(task: Task, paths: Sequence[Path]) -> Demand:

@@ -13,11 +13,13 @@ from persist_ros.model.errors import InputError
 from persist_ros.model.robot import Speed
 from persist_ros.model.task import Task
 from persist_ros.planning.course import lay_course
+from persist_ros.planning.evaluation import Evaluation
 from persist_ros.planning.feasibility import Sustained, sustain
 from persist_ros.planning.problem import Problem, prepare
 
 _NAMED = 8  # points
 _SPARE = 1.005  # remedies go this much past the edge of stability
+_THIN = 1.1  # capacity over production, below which a grazed point is at risk
 _SLOWEST = 1e-3  # the least factor tried on the minimum speeds
 
 
@@ -59,13 +61,29 @@ def overloaded(problem: Problem, sustained: Sustained, wanted: float) -> Diagnos
         "so one may still exist."
     )
     binding = np.argsort(-sustained.weights)[: np.count_nonzero(sustained.weights > 1e-6)]
+    verdict += f" The robots can sustain {_rounded(100 * share, up=False):g} % of the production."
+    if problem.demand.grazed()[binding].any():
+        verdict += " A footprint only grazes some points: a larger one or a smaller field may do."
     return Diagnosis(
-        f"{verdict} The robots can sustain {math.floor(1000 * share) / 10:g} % of the "
-        "production. These points compete for their time:",
+        f"{verdict} These points compete for the robots' time:",
         proven,
         share,
         _conflicts(task, problem.demand.index[binding], sustained.weights[binding]),
         _remedies(problem, wanted * _SPARE, share),
+    )
+
+
+def fragile(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """A warning if the plan's stability rests on the very edge of a footprint."""
+    demand = problem.demand
+    tight = figures.capacity[demand.index] < _THIN * demand.production
+    points = demand.index[tight & demand.grazed()] if tight.any() else demand.index[:0]
+    if not len(points):
+        return ()
+    x, y = problem.task.points[points.min()]
+    return (
+        f"A footprint only grazes {len(points)} of the points, as at ({x:.7g}, {y:.7g}), so a "
+        "small tracking error could starve them. Raise reserve, or keep the field within reach.",
     )
 
 

@@ -8,15 +8,12 @@ from persist_ros.model.motion import Pose
 
 Vertices = list[tuple[float, float]]
 
-_VERTEX_TURN = math.radians(6)
+_VERTEX_TURN = math.radians(3)
 _NO_TURN = 1e-6
 
 
 def arc(start: Pose, radius: float, turn: float) -> tuple[Vertices, Pose]:
-    """The corners of a polyline drawn round the outside of an arc, and the pose at its end.
-
-    Drawn outside, the polyline's curvature is never above the arc's.
-    """
+    """The corners of a polyline drawn round the outside of an arc, and the pose at its end."""
     if abs(turn) < _NO_TURN:
         return [], start
     count = math.ceil(abs(turn) / _VERTEX_TURN)

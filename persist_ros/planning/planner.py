@@ -45,7 +45,7 @@ def plan(
         production_tolerance=figures.production_tolerance,
         frame=task.frame,
         origin=task.origin,
-        warnings=(*_warnings(problem), *planner.warnings),
+        warnings=(*_warnings(problem), *planner.warnings, *diagnose.fragile(problem, figures)),
     )
 
 

@@ -21,7 +21,7 @@ from persist_ros.sim.field import Field
 from persist_ros.sim.unicycle import Unicycle
 
 RUN_UP = 10.0  # seconds of driving from rest before the field starts
-_LAPS_ALONE, _LAPS_TOGETHER, _MOST_LAPS = 3, 8, 24
+_LAPS_ALONE, _LAPS_TOGETHER = 3, 8  # doubled twice more if the field has not settled
 
 
 @dataclass(frozen=True)
@@ -155,16 +155,14 @@ def simulate(
     planned = evaluate(task, plan.robots)
     loop = ClosedLoop(task, plan.robots, planned.served, lag, phases)
     alone = len(plan.robots) == 1
-    first = duration or loop.lap * (_LAPS_ALONE if alone else _LAPS_TOGETHER)
+    half = (duration or loop.lap * (_LAPS_ALONE if alone else _LAPS_TOGETHER)) / 2
     peaks = np.zeros(len(loop.field.level))
-    while True:
-        stretch = first / 2 if loop.time < first * 0.75 else loop.time
+    for stretch in [half, half] if duration else [half, half, 2 * half, 4 * half]:
         earlier, uncleared = peaks.max(initial=0.0), np.ones(len(peaks), dtype=bool)
         for level in loop.run(stretch):
             np.maximum(peaks, level, out=peaks)
             uncleared &= level > 0
-        settled = not uncleared.any() and peaks.max(initial=0.0) <= 1.01 * earlier
-        if loop.time >= first and (duration or settled or loop.time >= _MOST_LAPS * loop.lap):
+        if not uncleared.any() and peaks.max(initial=0.0) <= 1.01 * earlier and loop.time > 1.5 * half:
             break
     observed = np.full(len(task.points), np.nan)
     observed[planned.served] = peaks
