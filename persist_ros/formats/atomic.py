@@ -12,7 +12,9 @@ from persist_ros.model.errors import InputError
 
 
 def check_absent(file: str | Path) -> None:
-    """Refuse a name that is taken."""
+    """Refuse a name that is taken, or that is in no folder."""
+    if not os.path.isdir(Path(file).parent):
+        raise InputError(str(file), "is in a folder that does not exist", "Make the folder first.")
     if os.path.lexists(file):
         raise InputError(str(file), "exists already", "Choose another name, or move it away.")
 

@@ -115,8 +115,8 @@ class Entry:
     def path(self) -> Path:
         """The file that the value names, relative to the file that holds it."""
         name = self.text().replace("\\", "/")
-        if "://" in name:
-            raise self.error("is an address", "Give a file's name, relative to this file.")
+        if "://" in name or len(name) > 1000:
+            raise self.error(f"is {quote(name)}", "Give a file's name, relative to this file.")
         return Path.home() / name[2:] if name.startswith("~/") else self.file.parent / name
 
     def _expect(self, kind: type, name: str) -> Any:

@@ -49,7 +49,7 @@ robots:
     consumption: 1.0  # how fast the field falls under the footprint
 {motion}
     cells: {cells}  # stretches of constant speed in a lap
-    # ros: {{namespace: "", command_topic: cmd_vel, pose_topic: odom}}
+    # ros: {{namespace: ""}}  # for a robot without one; topics, frames and altitude go here too
 """  # noqa: E501
 
 _ORIGIN = """\

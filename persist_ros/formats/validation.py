@@ -18,6 +18,7 @@ _TYPE_NAMES = {
     "integer": "a whole number",
     "string": "text (in quotes, if need be)",
     "boolean": "true or false",
+    "null": "null",
     "array": "a list",
     "object": "a mapping of keys",
 }

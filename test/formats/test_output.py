@@ -56,6 +56,7 @@ def test_a_plan_loads_without_its_optional_keys_and_with_unknown_ones(write):
         ("60.0, 120.0]", "60.0, 100.0]", "robots[0].edges"),
         ('"yaw_rate": 1.0', '"yaw_rate": -1', "robots[0].limits.yaw_rate"),
         ('"points": 7', '"points": 7, "points": 8', "repeats the key 'points'"),
+        ('"peak": 1.25', '"peak": "low"', "number or null"),
         ('"points": 7,', '"points": 7', "line 8"),
     ],
 )

@@ -82,6 +82,7 @@ def test_a_doubtful_table_is_refused_with_the_cause(write, text, expected):
         ("0,0,0,9\n1,3,4,9", {"columns": [2, 3]}, 10),
         ("x,y\n0,0\n0.001,0", {"crs": "EPSG:4326"}, 222.639),
         ("lat,lon\n0,0\n0,0.001", {"columns": ["lat", "lon"]}, 222.639),
+        ("Latitude (°N),LON [deg E]\n0,0\n0,0.001", {}, 222.639),
     ],
 )
 def test_options_settle_what_a_table_leaves_open(write, text, options, length):

@@ -15,6 +15,8 @@ _AXES = {
     **dict.fromkeys(("lon", "lng", "long", "longitude"), "longitude"),
     **dict.fromkeys(("lat", "latitude"), "latitude"),
 }
+_EAST, _NORTH = ("e", "east"), ("n", "north")
+_DIRECTIONS = {"x": _EAST, "longitude": _EAST, "y": _NORTH, "latitude": _NORTH}
 _LENGTHS = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
     **dict.fromkeys(("ft", "feet"), 0.3048),
@@ -45,9 +47,9 @@ def axis_of(name: str) -> Axis | None:
     """The coordinate in a column named like `x_m`, `Lat (deg)` or `pose.position.x`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:100]).lower()
     words = [word for word in re.findall(r"[^\W_]+", spaced) if word not in _QUALIFIERS]
-    if not 1 <= len(words) <= 2 or words[0] not in _AXES:
+    axis = _AXES.get(words[0]) if words else None
+    if axis is None:
         return None
-    axis = _AXES[words[0]]
-    units = _LENGTHS if axis in METRIC else _ANGLES
-    scale = units.get(words[1]) if len(words) == 2 else 1.0
+    unit = " ".join(word for word in words[1:] if word not in _DIRECTIONS[axis])
+    scale = (_LENGTHS if axis in METRIC else _ANGLES).get(unit) if unit else 1.0
     return Axis(axis, scale) if scale else None

@@ -17,6 +17,7 @@ _KEYS = (
     ("position_x", "position_y"),
 )
 _WRAPPERS = ("pose", "position", "point", "translation", "waypoint")
+_ONE_AXIS = re.compile(r"(.*_)?([xy]|lat|lon|latitude|longitude)s?(_.*)?")  # a list of all x, say
 _FORMS = "Give each waypoint x and y, or latitude and longitude, or `pose: [x, y, z]`."
 
 
@@ -70,7 +71,7 @@ def _find_lists(entry: Entry, least: int) -> Iterator[tuple[str, list[Entry]]]:
     """The lists, and mappings of numbered or named waypoints, with at least so many in them."""
     value = entry.value
     keys: Sequence[Any] = range(len(value)) if isinstance(value, list) else _waypoint_keys(value)
-    count = sum(_is_waypoint(value[key]) for key in keys)
+    count = sum(_is_waypoint(value[key]) and not _ONE_AXIS.fullmatch(str(key)) for key in keys)
     if count >= max(least, len(keys) / 2) and "waypoints" not in entry:
         yield entry.key, [entry[key] for key in keys]
         return
