@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import persist_ros
 from persist_ros.cli.output import print_json, show_progress, warn, warn_all
 from persist_ros.model.errors import InputError
 
@@ -46,13 +47,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Check and plan, so that nothing moves on bad input, and only then start the nodes."""
-    from persist_ros.formats.plan_file import save_plan
-    from persist_ros.formats.scenario import load_task
     from persist_ros.nodes import graph
 
     simulated, duration = args.sim == "builtin", args.duration or 0.0
     _check_arguments(args)
-    task = load_task(args.scenario)
+    task = persist_ros.load_task(args.scenario)
     warn_all(task.warnings)
     graph.check_wiring(task, simulated)
     graph.check_origin(task.origin, args.scenario)
@@ -64,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
 
     with tempfile.TemporaryDirectory(prefix="persist_ros_") as folder:
         plan_file = Path(folder) / "plan.json"
-        save_plan(plan, plan_file)
+        persist_ros.save_plan(plan, plan_file)
         specs = graph.describe(
             task,
             args.scenario,
@@ -111,15 +110,13 @@ def _import_observer() -> Any:
 
 
 def _get_plan(task: Task, file: str | None) -> Plan:
-    from persist_ros.formats.plan_file import load_plan
     from persist_ros.nodes.graph import check_frame
-    from persist_ros.planning.planner import plan as make_plan
 
     if file is None:
-        plan = make_plan(task, progress=show_progress)
+        plan = persist_ros.plan(task, progress=show_progress)
         warn_all(text for text in plan.warnings if text not in task.warnings)
     else:
-        plan = load_plan(file)
+        plan = persist_ros.load_plan(file)
         check_frame(plan, task, file)
     return plan
 

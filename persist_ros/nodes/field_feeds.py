@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from builtin_interfaces.msg import Time
 from nav_msgs.msg import Odometry
@@ -13,6 +12,7 @@ from rosgraph_msgs.msg import Clock
 from persist_ros.model.errors import InputError
 from persist_ros.model.link import Link
 from persist_ros.model.motion import Pose
+from persist_ros.nodes.fast_lane import FastLane
 from persist_ros.nodes.field_task import ServedField
 from persist_ros.nodes.graph import resolve
 from persist_ros.nodes.lockstep import FIELD_REPORT, QUEUE
@@ -92,10 +92,9 @@ class LockstepFeed:
 
     def __init__(self, node: PersistNode, advance: Advance) -> None:
         self.silent: dict[str, str] = {}
-        self._node = node
+        self._lane = FastLane(node)
         self._advance = advance
         self._topics: list[str] = []
-        self._subscriptions: list[Any] = []
         self._ticks: dict[int, dict[int, Pose | None]] = {}
         self._stamp: Time | None = None
         self._unreported = 0
@@ -107,13 +106,10 @@ class LockstepFeed:
         topics = [resolve(robot.link.namespace or "/", Link.pose_topic) for robot in task.robots]
         if topics == self._topics:
             return
-        for subscription in self._subscriptions:
-            self._node.destroy_subscription(subscription)
+        self._lane.clear()
         self._topics, self._ticks, self._stamp = topics, {}, None
-        self._subscriptions = [
-            self._node.create_subscription(Odometry, topic, partial(self._receive, index), QUEUE)
-            for index, topic in enumerate(topics)
-        ]
+        for index, topic in enumerate(topics):
+            self._lane.subscribe(Odometry, topic, partial(self._receive, index), QUEUE)
 
     def _receive(self, index: int, odometry: Odometry) -> None:
         stamp = nanoseconds(odometry.header.stamp)

@@ -108,13 +108,10 @@ class FieldSimulator(PersistNode):
             self._run.watch.update(self._run.field.level, dt, any(poses))
         self._stamp, self._poses = stamp, poses
         self._elapsed += dt
-        if not self._settings.lockstep or self._elapsed - self._published > self._gap:
+        due = (self._elapsed - self._published) * self._settings.rate > 0.99
+        if due or not self._settings.lockstep:
             self._publish()
         self._warn()
-
-    @property
-    def _gap(self) -> float:
-        return 0.99 / self._settings.rate
 
     def _publish(self) -> None:
         assert self._run is not None

@@ -13,6 +13,8 @@ from typing import Any
 
 from persist_ros.model.errors import InputError
 from persist_ros.model.link import Link
+from persist_ros.model.motion import Pose
+from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan
 from persist_ros.model.robot import Robot
 from persist_ros.model.site import Origin
@@ -98,20 +100,22 @@ def controller(robot: Robot, extra: Mapping[str, Any]) -> NodeSpec:
 def _simulator(task: Task, plan: Plan | None, pace: Mapping[str, Any]) -> NodeSpec:
     paths = {robot.name: robot.path for robot in task.robots}
     paths |= {robot.name: robot.path for robot in (plan.robots if plan else ())}
-    poses = []
-    for robot in task.robots:
-        path = paths[robot.name]
-        arc = path.lengths[0] / 2  # clear of the corner, which the planner may round
-        poses += [*path.position_at(arc).tolist(), float(path.heading_at(arc))]
     parameters = {
         "robots": [robot.name for robot in task.robots],
         "namespaces": [robot.namespace for robot in task.robots],
-        "poses": poses,
+        "poses": [value for robot in task.robots for value in start_pose(paths[robot.name])],
         "lags": [float(robot.tuning.lookahead) for robot in task.robots],
         "rate": max(robot.tuning.rate for robot in task.robots),
         "frame": task.frame,
     }
     return NodeSpec("unicycle_simulator", {**parameters, **pace})
+
+
+def start_pose(path: Path) -> Pose:
+    """Where a simulated robot starts: clear of the first corner, which the planner may round."""
+    arc = path.lengths[0] / 2
+    x, y = path.position_at(arc).tolist()
+    return Pose(x, y, float(path.heading_at(arc)))
 
 
 def simulated_link(name: str, namespace: str) -> Link:

@@ -24,6 +24,7 @@ DESCRIPTIONS = {
     "plan": "A plan file to start with, in place of planning.",
     "robot": "The robot's name; needed if there are several.",
     "rviz": "Whether to start RViz.",
+    "gui": "Whether to open the simulator's window.",
     "speedup": "Simulated seconds in a real one, at most.",
     "duration": "Simulated seconds to run; 0 for ever.",
     "use_sim_time": "Whether to follow /clock, as for Gazebo.",

@@ -16,7 +16,7 @@ from persist_ros.nodes.graph import NodeSpec, resolve
 from persist_ros.nodes.runtime import LATCHED, on_signals, ros_context
 from persist_ros.nodes.supervisor import Supervisor
 
-_PERIOD = 0.1  # seconds between looks; in between, all but the newest messages are dropped
+_PERIOD = 0.05  # seconds between looks; in between, all but the newest messages are dropped
 _LAST_WORDS = 3.0  # seconds to wait for reports on the end of a simulation
 
 
@@ -28,72 +28,78 @@ class Outcome:
     statuses: dict[str, ControllerStatus] = field(default_factory=dict)
     lost: dict[NodeSpec, int] = field(default_factory=dict)
 
-    def is_complete(self, task: Task, duration: float) -> bool:
-        """Whether every node has reported on the last tick of a simulation."""
-        if self.state is None or self.state.elapsed < duration - 1e-6:
-            return False
-        stamps = [status.header.stamp for status in self.statuses.values()]
-        return stamps == [self.state.header.stamp] * len(task.robots)
-
 
 def observe(
     task: Task, specs: Sequence[NodeSpec], duration: float, warn: Callable[[str], None]
 ) -> Outcome:
     """Run the nodes until a signal comes, or for `duration` of the field's time if not zero."""
-    outcome = Outcome()
     signals: list[bool] = []
-    simulated = any(spec.executable == "unicycle_simulator" for spec in specs)
-    with on_signals(lambda: signals.append(True)), ros_context([]) as executor:
-        node = Node("persist_ros_up")
-        executor.add_node(node)
-        node.create_subscription(
-            FieldState, "/field/state", partial(setattr, outcome, "state"), LATCHED
-        )
+    with (
+        on_signals(lambda: signals.append(True)),
+        Supervisor(specs) as supervisor,
+        ros_context([]) as executor,
+    ):
+        observer = _Observer(task, specs, duration, executor)
+        while not (signals or observer.done):
+            observer.listen()
+            for spec, status in supervisor.newly_ended():
+                observer.note_exit(spec, status)
+                if spec in observer.outcome.lost:
+                    warn(f"{spec.name} ended with status {status}")
+    return observer.outcome
+
+
+class _Observer:
+    """Collects the outcome, and decides when the run is over."""
+
+    def __init__(
+        self, task: Task, specs: Sequence[NodeSpec], duration: float, executor: Any
+    ) -> None:
+        self.outcome = Outcome()
+        self._robots = len(task.robots)
+        self._simulated = any(spec.executable == "unicycle_simulator" for spec in specs)
+        self._duration = duration
+        self._deadline = float("inf")
+        self._executor = executor
+        node = self._node = Node("persist_ros_up")
+        node.create_subscription(FieldState, "/field/state", self._on_state, LATCHED)
         for robot in task.robots:
-            keep = partial(_keep, outcome.statuses, robot.name)
-            node.create_subscription(
-                ControllerStatus, resolve(robot.namespace, "status"), keep, LATCHED
-            )
+            topic, keep = resolve(robot.namespace, "status"), partial(self._on_status, robot.name)
+            node.create_subscription(ControllerStatus, topic, keep, LATCHED)
+        executor.add_node(node)
 
-        def listen() -> None:
-            time.sleep(_PERIOD)
-            for _ in range(len(task.robots) + 2):
-                executor.spin_once(timeout_sec=0)
+    @property
+    def done(self) -> bool:
+        if time.monotonic() >= self._deadline:
+            return True
+        state = self.outcome.state
+        if state is None or not 0 < self._duration <= state.elapsed + 1e-6:
+            return False
+        stamps = [status.header.stamp for status in self.outcome.statuses.values()]
+        return not self._simulated or stamps == [state.header.stamp] * self._robots
 
-        with Supervisor(specs) as supervisor:
-            while not signals:
-                listen()
-                if _must_end(
-                    supervisor, outcome, timed=bool(duration) and not simulated, warn=warn
-                ):
-                    break
-                if not simulated and outcome.state and 0 < duration <= outcome.state.elapsed:
-                    break
-            deadline = time.monotonic() + _LAST_WORDS
-            while simulated and not (signals or outcome.is_complete(task, duration)):
-                if time.monotonic() > deadline:
-                    break
-                listen()
-        node.destroy_node()
-    return outcome
+    def listen(self) -> None:
+        time.sleep(_PERIOD)
+        for _ in range(self._robots + 1):
+            self._executor.spin_once(timeout_sec=0)
 
+    def note_exit(self, spec: NodeSpec, status: int) -> None:
+        """Once the robots have started, those that can carry on do."""
+        outcome = self.outcome
+        if spec.executable == "unicycle_simulator":
+            self._deadline = time.monotonic() + _LAST_WORDS
+            if status == 0:
+                return
+        outcome.lost[spec] = status
+        started = any(report.header.frame_id for report in outcome.statuses.values())
+        if self._simulated:  # which stands at its first tick until every node has answered
+            started = bool(outcome.state and outcome.state.elapsed)
+        timed_by_field = self._duration and not self._simulated
+        if status == 2 or not started or (spec.executable == "field_simulator" and timed_by_field):
+            self._deadline = 0.0
 
-def _keep(statuses: dict[str, Any], name: str, status: ControllerStatus) -> None:
-    statuses[name] = status
+    def _on_state(self, state: FieldState) -> None:
+        self.outcome.state = state
 
-
-def _must_end(
-    supervisor: Supervisor, outcome: Outcome, timed: bool, warn: Callable[[str], None]
-) -> bool:
-    """Note the nodes that have ended, and return whether the others should."""
-    end = False
-    for spec, status in supervisor.newly_ended():
-        simulator = spec.executable == "unicycle_simulator"
-        if not (simulator and status == 0):
-            outcome.lost[spec] = status
-            warn(f"{spec.name} ended with status {status}")
-        planned = outcome.state or any(s.header.frame_id for s in outcome.statuses.values())
-        never_planned = spec.executable == "planner" and not planned
-        lost_clock = spec.executable == "field_simulator" and timed
-        end |= simulator or never_planned or lost_clock or status == 2
-    return end
+    def _on_status(self, name: str, status: ControllerStatus) -> None:
+        self.outcome.statuses[name] = status

@@ -44,7 +44,8 @@ def _declare(node: Node, field: dataclasses.Field[Any], hint: Any) -> Any:
         if hint is int:
             descriptor.integer_range = [IntegerRange(from_value=low, to_value=high)]
         else:
-            descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+            span = FloatingPointRange(from_value=float(low), to_value=float(high))
+            descriptor.floating_point_range = [span]
     default = None if field.default == () else field.default
     try:
         value = node.declare_parameter(field.name, default, descriptor).value

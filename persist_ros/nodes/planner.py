@@ -25,7 +25,6 @@ from persist_ros.nodes.parameters import declare_options
 from persist_ros.nodes.runtime import LATCHED, PersistNode, on_signals, run_node
 from persist_ros.planning.encounters import find_encounters
 from persist_ros.planning.evaluation import evaluate, in_task_order
-from persist_ros.planning.planner import plan as make_plan
 
 
 @dataclass(frozen=True)
@@ -66,6 +65,8 @@ class Planner(PersistNode):
         self.create_service(Trigger, "replan", self._replan)
 
     def _plan(self, task: Task) -> Plan:
+        from persist_ros.planning.planner import plan as make_plan  # a second saved, if unused
+
         with on_signals(sys.exit):  # planning can be long, and leaves nothing to tidy
             plan = make_plan(task, progress=lambda text: self.get_logger().info(text))
         for warning in dict.fromkeys(task.warnings + plan.warnings):

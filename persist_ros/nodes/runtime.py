@@ -25,6 +25,8 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# Fast DDS 3.2 can deadlock when a peer leaves. SIGALRM then ends us, after this many seconds.
+_SHUTDOWN_LIMIT = 10
 
 
 class PersistNode(Node):
@@ -95,8 +97,13 @@ def ros_context(arguments: list[str] | None = None) -> Iterator[Any]:
     try:
         yield executor
     finally:
+        signal.alarm(_SHUTDOWN_LIMIT)
+        for node in executor.get_nodes():
+            executor.remove_node(node)
+            node.destroy_node()
         executor.shutdown()
         rclpy.shutdown()
+        signal.alarm(0)
 
 
 def run_node(make_node: Callable[[], PersistNode]) -> int:
@@ -124,5 +131,3 @@ def _spin(node: PersistNode, executor: Any, signals: list[bool]) -> None:
             executor.spin_once()
     finally:
         node.close()
-        executor.remove_node(node)
-        node.destroy_node()

@@ -21,6 +21,7 @@ from persist_ros.model.options import option
 from persist_ros.msg import ControllerStatus, Trajectory
 from persist_ros.nodes.commands import CommandPort
 from persist_ros.nodes.conversions import diagnostics_message, robot_plan
+from persist_ros.nodes.fast_lane import FastLane
 from persist_ros.nodes.graph import check_origin
 from persist_ros.nodes.parameters import declare_options
 from persist_ros.nodes.poses import PoseError, PoseSource, odometry_pose
@@ -67,7 +68,7 @@ class SpeedController(PersistNode):
         self._poses: PoseSource | None = None
         self._tick, self._answer = Time(), STOP
         if self._settings.lockstep:
-            self.create_subscription(Odometry, link.pose_topic, self._on_tick, NEWEST)
+            FastLane(self).subscribe(Odometry, link.pose_topic, self._on_tick, NEWEST)
         else:
             self._poses = PoseSource(self, link, Transforms(self), self._tuning.max_pose_age)
             self.every(1 / self._tuning.rate, self._on_timer)

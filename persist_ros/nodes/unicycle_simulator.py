@@ -21,6 +21,7 @@ from persist_ros.model.errors import InputError
 from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.options import option
 from persist_ros.nodes import quaternions
+from persist_ros.nodes.fast_lane import FastLane
 from persist_ros.nodes.graph import resolve, simulated_link
 from persist_ros.nodes.lockstep import FIELD_LAG, QUEUE, Peer
 from persist_ros.nodes.parameters import declare_options
@@ -30,6 +31,7 @@ from persist_ros.nodes.transforms import broadcaster
 from persist_ros.sim.unicycle import Unicycle
 
 _COMMAND_TIMEOUT = SECOND // 2  # a robot stops this long after its last command
+_NAP = 0.05  # seconds of real time that may be slept through, to keep a tick from being early
 _REPEAT = 0.1  # seconds of real time before an unanswered tick is sent again
 
 
@@ -116,20 +118,19 @@ class UnicycleSimulator(PersistNode):
         ticks = math.ceil(settings.duration * settings.rate - 1e-6)
         self._end = self._now + ticks * self._step if settings.duration else math.inf
         self._robots = [SimulatedRobot(self, settings, i) for i in range(len(settings.robots))]
+        subscribe = FastLane(self).subscribe if settings.lockstep else self.create_subscription
         for robot in self._robots:
-            callback = partial(self._on_command, robot)
-            self.create_subscription(TwistStamped, robot.command_topic, callback, 10)
+            subscribe(TwistStamped, robot.command_topic, partial(self._on_command, robot), 10)
         self._field = Peer("the field simulator", awaited=settings.lockstep)
         if settings.lockstep:
-            self.create_subscription(Clock, "/field/clock", self._on_field_clock, LATCHED)
+            subscribe(Clock, "/field/clock", self._on_field_clock, LATCHED)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._broadcaster = broadcaster(self)
-        self._clock_due = Throttle(0.02 if settings.lockstep else 0.0)
+        self._clock_due = Throttle(0.02 if settings.lockstep else 0.0)  # each costs every node
 
         self._interval = 1 / settings.rate / settings.speedup
-        self._poll = max(self._interval / 2, 0.005) if settings.lockstep else self._interval
         self._due = self._began = self._sent = time.monotonic()
-        self.every_wall(min(self._poll, _REPEAT), self._on_timer)
+        self.every_wall(_NAP if settings.lockstep else min(self._interval, _NAP), self._on_timer)
 
     def _on_command(self, robot: SimulatedRobot, message: TwistStamped) -> None:
         if self._settings.lockstep:
@@ -167,12 +168,14 @@ class UnicycleSimulator(PersistNode):
 
     def _advance(self) -> None:
         wall = time.monotonic()
-        if wall < self._due or self._late_peers():
+        if wall < self._due - _NAP or self._late_peers():
             return
         if self._now >= self._end:
             self.finished = True
             return
-        self._due = max(self._due, wall - 2 * self._poll) + self._interval  # lost time stays lost
+        if wall < self._due:
+            time.sleep(self._due - wall)
+        self._due = max(self._due, wall - _NAP) + self._interval  # lost time is not made up
         self._began = wall
         for robot in self._robots:
             robot.move(self._now, self._step / SECOND)

@@ -26,11 +26,13 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
-from persist_ros.nodes.graph import NodeSpec, resolve
+from persist_ros.formats.scenario import load_task
+from persist_ros.nodes.graph import PARENT_VARIABLE, NodeSpec, describe, resolve
+from persist_ros.nodes.runtime import Throttle
 from persist_ros.nodes.supervisor import command_line
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-TIMEOUT = 90.0  # generous: it is only ever used up by a test that fails
+TIMEOUT = 60.0  # generous: it is only ever used up by a test that fails
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
@@ -95,9 +97,9 @@ class Process(subprocess.Popen):
         return self._files[1].read_text()
 
     def end(self):
-        """End the process and its group, kindly at first."""
-        for number in (signal.SIGCONT, signal.SIGINT):
-            self.send_signal(number)
+        """End the process, kindly at first."""
+        self.send_signal(signal.SIGCONT)
+        self.send_signal(signal.SIGINT)
         try:
             self.wait(15)
         except subprocess.TimeoutExpired:
@@ -119,8 +121,10 @@ class Graph(ExitStack):
         self.environment = {
             **os.environ,
             "ROS_DOMAIN_ID": str(domain),
+            "ROS_PYTHON_CHECK_FIELDS": "1",  # as Humble always does
             "ROS_LOG_DIR": str(self.folder / "log"),
         }
+        self.callback(self._end_processes)  # after the probe has left, which is quicker and safer
         context = rclpy.Context()
         rclpy.init(args=[], context=context, domain_id=domain)
         self.callback(rclpy.shutdown, context=context)
@@ -131,17 +135,25 @@ class Graph(ExitStack):
         self.callback(self._executor.shutdown)
         return self
 
+    def _end_processes(self):
+        for process in self.processes:
+            process.end()
+
     def start(self, *command, **environment):
         """Start any command in this graph's domain."""
         stem = self.folder / f"process{len(self.processes)}"
         process = Process(command, {**self.environment, **environment}, stem)
         self.processes.append(process)
-        self.callback(process.end)
         return process
 
     def start_spec(self, spec):
         """Start a node that `persist_ros.nodes.graph` described."""
-        return self.start(*command_line(spec))
+        return self.start(*command_line(spec), **{PARENT_VARIABLE: str(os.getpid())})
+
+    def start_graph(self, scenario, without=(), **options):
+        """Start the nodes of `graph.describe`, and return their processes by full name."""
+        specs = describe(load_task(scenario), str(scenario), **options)
+        return {spec.name: self.start_spec(spec) for spec in specs if spec.name not in without}
 
     def node(self, executable, namespace="/", **parameters):
         """Start one of our nodes."""
@@ -179,9 +191,10 @@ class Graph(ExitStack):
 
     def wait_until(self, condition, what="a condition", timeout=TIMEOUT):
         """Run the probe until `condition()` is true, and return that value."""
-        deadline = time.monotonic() + timeout
+        deadline, check = time.monotonic() + timeout, Throttle(1.0)
         while not (value := condition()):
-            if time.monotonic() > deadline:
+            crashed = check.ready() and any("Traceback" in p.log for p in self.processes)
+            if crashed or time.monotonic() > deadline:
                 logs = "\n".join(f"--- {p.args}\n{p.log[-3000:]}" for p in self.processes)
                 pytest.fail(f"gave up waiting for {what}\n{logs}")
             self._executor.spin_once(timeout_sec=0.02)

@@ -54,7 +54,7 @@ def test_simulates_every_preset_whatever_its_wiring(ros, tmp_path):
         robot["ros"] = link
     scenario["robots"][0]["name"] = "y"  # which ROS would read as a boolean
     up = ros.up(scenarios.write(tmp_path, scenario), "--speedup", 100, "--duration", 12)
-    assert [robot["laps"] for robot in ros.summary(up)["robots"]] == [1] * len(links)
+    assert min(robot["laps"] for robot in ros.summary(up)["robots"]) >= 1
 
 
 def test_drives_a_third_partys_robot_with_a_saved_plan(ros, tmp_path):

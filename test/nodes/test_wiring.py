@@ -107,8 +107,8 @@ BAD_PARAMETERS = [
 
 
 def test_a_bad_parameter_or_file_exits_2_with_a_message(ros):
-    processes = [ros.node(executable, **parameters) for executable, parameters, _ in BAD_PARAMETERS]
-    for process, (_, _, words) in zip(processes, BAD_PARAMETERS, strict=True):
+    for executable, parameters, words in BAD_PARAMETERS:
+        process = ros.node(executable, **parameters)
         assert ros.finish(process) == 2, process.log
         assert words in process.log
         assert "Traceback" not in process.log
