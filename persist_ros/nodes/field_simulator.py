@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
@@ -24,6 +25,9 @@ from persist_ros.nodes.field_watch import FieldWatch, carry_over
 from persist_ros.nodes.parameters import declare_options
 from persist_ros.nodes.runtime import LATCHED, PersistNode, Throttle, run_node
 from persist_ros.sim.field import Field
+
+# A large cloud can crowd a state out of the transport; a few are kept, to be sent again.
+_STATE_QOS = QoSProfile(depth=5, durability=LATCHED.durability)
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class FieldSimulator(PersistNode):
         self._elapsed = self._published = 0.0
         self._warned: set[str] = set()
 
-        self._state = self.create_publisher(FieldState, "/field/state", LATCHED)
+        self._state = self.create_publisher(FieldState, "/field/state", _STATE_QOS)
         self._cloud = self.create_publisher(PointCloud2, "/field/cloud", 1)
         self._markers = self.create_publisher(MarkerArray, "/field/markers", 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)

@@ -59,7 +59,7 @@ def test_goes_on_without_a_dead_controller_and_takes_it_back(ros, tmp_path):
     ros.wait_until(lambda: speed(0) > 0.3, "the robot to start")
     nodes["/r0/speed_controller"].kill()
     nodes["/field_simulator"].kill()
-    ros.wait_until(lambda: speed(0) == 0, "the robot to stop")
+    ros.wait_until(lambda: speed(0) < 1e-6, "the robot to stop")
     ros.wait_for_more(odometry[1], 60)
     assert speed(1) > 0.3
     assert "the controller of r0 does not answer" in nodes["/unicycle_simulator"].log

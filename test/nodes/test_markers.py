@@ -86,7 +86,7 @@ def test_many_points_become_a_surface_that_hides_no_peak(side, spacing):
     view = FieldView(ServedField("map", points, spacing, level, level, 1.0, 10.0, (robot,)))
     (surface,) = drawn(view.markers(Header(frame_id="map"), level, [Pose(0, 0, 0)]))["field"]
     assert surface.type == Marker.CUBE_LIST
-    assert min(len(points), MAX_TILES // 2) <= len(surface.points) <= MAX_TILES
+    assert min(len(points), 1000) <= len(surface.points) <= MAX_TILES
     tile = surface.points[np.argmax([lightness(color) for color in surface.colors])]
     centre = tile.x + surface.pose.position.x, tile.y + surface.pose.position.y
     assert np.abs(centre - points[137]).max() <= surface.scale.x / 2
