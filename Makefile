@@ -48,7 +48,7 @@ demo: install
 	@mkdir -p $(DEMO_OUTPUT)
 	@if $(RUN) $(VENV)/bin/python -c 'import rclpy' 2>/dev/null; then \
 		export ROS_DOMAIN_ID=$$((215 + $$$$ % 18)); \
-		$(PERSIST_ROS) up demo --speedup 10 --duration 200; \
+		$(PERSIST_ROS) up demo --speedup 10 --duration 100; \
 	else \
 		echo "There is no ROS here (see docs/install.md), so this is the offline simulator."; \
 		$(PERSIST_ROS) simulate demo; \

@@ -1,0 +1,13 @@
+"""Streams setpoints to a running MAVROS. It never arms a vehicle, nor changes its mode."""
+
+from launch import LaunchDescription
+
+from persist_ros.nodes.launching import launch_description
+from persist_ros.nodes.preset_launching import drive_running_robots
+
+
+def generate_launch_description() -> LaunchDescription:
+    """The entry point of `ros2 launch`."""
+    return launch_description(
+        drive_running_robots, scenario="mavros", plan="", rviz="false", use_sim_time="false"
+    )

@@ -1,0 +1,13 @@
+"""Drives TurtleBot3s on which turtlebot3_bringup is running. They move at once."""
+
+from launch import LaunchDescription
+
+from persist_ros.nodes.launching import launch_description
+from persist_ros.nodes.preset_launching import drive_running_robots
+
+
+def generate_launch_description() -> LaunchDescription:
+    """The entry point of `ros2 launch`."""
+    return launch_description(
+        drive_running_robots, scenario="turtlebot3", plan="", rviz="false", use_sim_time="false"
+    )
