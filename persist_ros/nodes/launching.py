@@ -98,8 +98,8 @@ def node_actions(specs: Sequence[NodeSpec]) -> list[Node]:
     return [action(spec) for spec in specs]
 
 
-def rviz_action(task: Task, use_sim_time: bool) -> Node:
-    """RViz with our configuration, looking at the whole of `task`."""
+def rviz_config(task: Task) -> str:
+    """Our RViz configuration, looking at the whole of `task`."""
     config = yaml.safe_load((share_directory() / "config" / "persist_ros.rviz").read_text())
     places = np.vstack([task.points, *(robot.path.vertices for robot in task.robots)])
     x, y = ((places.min(axis=0) + places.max(axis=0)) / 2).tolist()
@@ -108,10 +108,14 @@ def rviz_action(task: Task, use_sim_time: bool) -> Node:
     view = manager["Views"]["Current"]
     view["Focal Point"] = {"X": x, "Y": y, "Z": 0}
     view["Distance"] = 1.6 * float(np.ptp(places, axis=0).max())
+    return yaml.safe_dump(config)
 
+
+def rviz_action(task: Task, use_sim_time: bool) -> Node:
+    """RViz, with `rviz_config`."""
     folder = tempfile.TemporaryDirectory(prefix="persist_ros_")
     file = Path(folder.name) / "persist_ros.rviz"
-    file.write_text(yaml.safe_dump(config))
+    file.write_text(rviz_config(task))
     return Node(
         package="rviz2",
         executable="rviz2",

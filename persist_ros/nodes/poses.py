@@ -19,6 +19,7 @@ from persist_ros.nodes.stamps import SECOND, StampFilter, nanoseconds
 from persist_ros.nodes.transforms import HAVE_TF, Transforms
 
 _CORRECTION_TIMEOUT = 3.0  # seconds for which localisation may leave its transform as it is
+_FARTHEST = 1e12  # metres; beyond lie numbers that overflow, and no robots
 _MESSAGES = {
     "odometry": Odometry,
     "pose_stamped": PoseStamped,
@@ -148,8 +149,8 @@ class PoseSource:
 
 def planar_pose(position: tuple[float, float, float], orientation: Any) -> Pose:
     """The pose on the ground plane. Raises PoseError for numbers that make no pose."""
-    if not all(map(math.isfinite, position)):
-        raise PoseError("the pose holds NaN or infinity")
+    if not all(abs(value) < _FARTHEST for value in position):
+        raise PoseError("the pose holds NaN, or is infinitely far away")
     if not quaternions.is_rotation(orientation):
         raise PoseError("the pose has an invalid quaternion")
     return Pose(position[0], position[1], quaternions.yaw_of(quaternions.to_matrix(orientation)))

@@ -125,7 +125,7 @@ def run_node(make_node: Callable[[], PersistNode]) -> int:
 def _spin(node: PersistNode, executor: Any, signals: list[bool]) -> None:
     parent = os.environ.get(PARENT_VARIABLE)
     executor.add_node(node)
-    node.every_wall(0.1, lambda: None)  # cheaper than giving each wait a time-out
+    node.every_wall(0.25, lambda: None)  # to notice signals; cheaper than a time-out on each wait
     try:
         while not (signals or node.finished or (parent and parent != str(os.getppid()))):
             executor.spin_once()

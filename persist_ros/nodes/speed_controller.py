@@ -73,7 +73,7 @@ class SpeedController(PersistNode):
             self._poses = PoseSource(self, link, Transforms(self), self._tuning.max_pose_age)
             self.every(1 / self._tuning.rate, self._on_timer)
         self._clock_seen = (self._time(), time.monotonic())
-        if self.simulated_time or self._settings.lockstep:
+        if self.simulated_time and not self._settings.lockstep:
             self.every_wall(_WATCH_PERIOD, self._watch_clock)
         self.every_wall(0.2, self._housekeep)
 
@@ -166,6 +166,8 @@ class SpeedController(PersistNode):
             self._report()
 
     def _housekeep(self) -> None:
+        if self._settings.lockstep:  # seldom, since a simulation of many robots pays for each look
+            self._watch_clock()
         troubles = [self._port.match(self._command_stamp())]
         if self._poses:
             troubles.append(self._poses.trouble())

@@ -126,7 +126,7 @@ class UnicycleSimulator(PersistNode):
             subscribe(Clock, "/field/clock", self._on_field_clock, LATCHED)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._broadcaster = broadcaster(self)
-        self._clock_due = Throttle(0.02 if settings.lockstep else 0.0)  # each costs every node
+        self._clock_due = Throttle(0.04 if settings.lockstep else 0.0)  # every node pays for it
 
         self._interval = 1 / settings.rate / settings.speedup
         self._due = self._began = self._sent = time.monotonic()
@@ -157,7 +157,12 @@ class UnicycleSimulator(PersistNode):
                 self.get_logger().warning(f"{peer.name} does not answer; going on without it")
                 peer.give_up(self._now)
         if wall - self._sent > _REPEAT:  # the tick is sent best effort, and may have been lost
-            self._publish()
+            self._repeat()
+
+    def _repeat(self) -> None:
+        """Send the tick again to those who owe an answer, and the clock to those who are new."""
+        late = self._late_peers()
+        self._publish([r for r in self._robots if r.peer in late or self._field in late])
 
     def _late_peers(self) -> list[Peer]:
         late = [robot.peer for robot in self._robots if robot.peer.owes(self._now)]
@@ -180,18 +185,18 @@ class UnicycleSimulator(PersistNode):
         for robot in self._robots:
             robot.move(self._now, self._step / SECOND)
         self._now += self._step
-        self._publish()
+        self._publish(self._robots)
 
-    def _publish(self) -> None:
+    def _publish(self, robots: list[SimulatedRobot]) -> None:
         self._sent = time.monotonic()
         stamp = Time(sec=self._now // SECOND, nanosec=self._now % SECOND)
         with_clock = self._clock_due.ready() or self._now >= self._end
         if with_clock:
             self._clock_publisher.publish(Clock(clock=stamp))
-        for robot in self._robots:
+        for robot in robots:
             robot.publish(stamp)
-        if with_clock and self._broadcaster:
-            self._broadcaster.sendTransform([robot.transform() for robot in self._robots])
+        if with_clock and robots and self._broadcaster:
+            self._broadcaster.sendTransform([robot.transform() for robot in robots])
 
 
 def main() -> int:

@@ -12,6 +12,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
+from persist_ros.model.link import Tuning
 from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan, RobotPlan
@@ -80,7 +81,7 @@ class Robot:
         reliable=False,
     ):
         self.ros = ros
-        self.body = Unicycle(pose)
+        self.body = Unicycle(pose, lag=Tuning.lookahead)
         self.report, self.held = odometry, False
         self.now = lambda: ros.probe.get_clock().now().to_msg()
         self.obey = lambda twist: Command(twist.linear.x, twist.angular.z)

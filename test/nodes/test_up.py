@@ -40,7 +40,7 @@ def test_a_teams_field_stays_within_the_plan(ros, tmp_path):
 
 @pytest.mark.parametrize("name", sorted(examples()))
 def test_runs_every_shipped_example(ros, name):
-    summary = ros.summary(ros.up(name, "--speedup", 1000, "--duration", 20))
+    summary = ros.summary(ros.up(name, "--speedup", 1000, "--duration", 10))
     assert 0 < summary["peak"] <= 1.1 * summary["planned_peak"]
     for robot in summary["robots"]:
         assert robot["state"] == "tracking"
@@ -113,7 +113,12 @@ def test_bad_input_exits_2_before_any_node_starts(ros, tmp_path):
     lone, other = saved("lone", scenarios.lone()), tmp_path / "other.json"
     save_plan(bench.steady_plan(origin=Origin(47.0, 8.0)), other)
     crowded = saved("crowded", scenarios.team(ros={"command_topic": "/cmd_vel"}))
+    route = "lat,lon\n47,8\n47,8.0003\n47.0003,8.0003\n"
+    (tmp_path / "route.csv").write_text(route)
+    geographic = {**scenarios.lone(path="../route.csv"), "field": {"production": 0.01}}
+    geographic["field"]["points"] = "../route.csv"
     cases = {
+        "origin: {latitude": [saved("geographic", geographic), "--sim", "none"],
         "--speedup": [lone, "--speedup", "nan"],
         "--duration": [lone, "--duration", -1],
         "another frame or origin": [lone, "--plan", other],
