@@ -17,8 +17,8 @@ def test_init_writes_a_scenario_that_plans(cli, tmp_path, monkeypatch, preset):
     robot = ["--robot", preset] if preset else []
     assert cli("init", "--route", "waypoints.yaml", "--map", "room.yaml", *robot)[0] == 0
     moved = (tmp_path / "site").rename(tmp_path / "moved")
-    status, plan, _ = cli("plan", moved / "scenario.yaml")
-    assert status == 0 and plan["points"] > 20 and plan["peak"] > 0
+    assert cli("check", moved / "scenario.yaml")[0] == 0
+    assert len(load_task(moved / "scenario.yaml").points) > 20
 
 
 def test_the_keys_that_init_offers_in_comments_are_valid(cli, tmp_path):

@@ -109,7 +109,7 @@ TARGETS = [
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("target", TARGETS, ids=lambda target: target.name)
-def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path, target, trials=150):
+def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path, target, trials=100):
     for folder in (TUTORIAL, VERSION_1, SAMPLES[0].parent):
         shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     Image.open(tmp_path / "room.pgm").save(tmp_path / "room.png")

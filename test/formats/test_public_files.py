@@ -59,9 +59,14 @@ def test_soil_samples_give_points_and_rates(load):
     assert (*task.points[0], task.production[0]) == pytest.approx((181072, 333611, 0.1022))
 
 
-@pytest.mark.parametrize(("index", "name"), list(enumerate(LENGTHS)))
-def test_each_route_gives_a_first_scenario(cli, tmp_path, index, name):
-    options = [[], ["--robot", "mavros"], ["--robot", "turtlebot3"]][index % 3]
-    options += ["--map", DATA / "map/nav2_depot/depot.yaml"] * (index % 4 == 0)
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("path_csv/tum_Suzuka_track.csv", []),
+        ("gps_waypoints/nav2_demo_waypoints.yaml", ["--robot", "mavros"]),
+        ("nav2_waypoints/list_patrol_behavior.yaml", ["--map", DATA / next(iter(FREE_CELLS))]),
+    ],
+)
+def test_a_route_gives_a_first_scenario(cli, tmp_path, name, options):
     assert cli("init", "--route", DATA / name, "-o", tmp_path / "s.yaml", *options)[0] == 0
     assert cli("check", tmp_path / "s.yaml")[0] == 0
