@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from persist_ros.cli import common
-from persist_ros.cli.output import print_json, show_progress
+from persist_ros.cli.output import print_json, show_progress, warn
 
 if TYPE_CHECKING:
     from persist_ros.planning.summary import Summary
@@ -57,6 +57,11 @@ def _save(summary: Summary, file: str) -> list[str]:
     if file.lower().endswith(".plan"):
         links = {robot.name: robot.link for robot in summary.task.robots}
         heights = {name: link.altitude for name, link in links.items() if link.altitude is not None}
+        for name in sorted(links.keys() - heights.keys()):
+            warn(
+                f"{name} has no ros.altitude, so its mission flies {export.DEFAULT_ALTITUDE:g} m "
+                "above home. Set 0 for a ground vehicle."
+            )
         return [str(path) for path in export.save_mission(summary.plan, file, heights)]
     save = export.save_csv if file.lower().endswith(".csv") else plan_file.save_plan
     save(summary.plan, file)

@@ -72,7 +72,9 @@ class Coverage:
         for alike in np.split(covered, np.flatnonzero(np.diff(self.counts[covered])) + 1):
             if len(alike):
                 count = self.counts[alike[0]]
-                for points in np.array_split(alike, min(len(alike), len(alike) * count // _GROUP + 1)):
+                for points in np.array_split(
+                    alike, min(len(alike), len(alike) * count // _GROUP + 1)
+                ):
                     held = self.first[points] + np.arange(count)[:, None]
                     groups.append(Group(points, self.starts[held], self.ends[held]))
         return groups
@@ -152,7 +154,12 @@ class _Search:
             near &= clearance <= radius + half
         sure |= runs.sure
         kept = np.flatnonzero(near | sure)
-        cluster, first, last, sure = runs.cluster[kept], runs.first[kept], runs.last[kept], sure[kept]
+        cluster, first, last, sure = (
+            runs.cluster[kept],
+            runs.first[kept],
+            runs.last[kept],
+            sure[kept],
+        )
         heads, tails = _chains(
             sure[1:] & sure[:-1] & (cluster[1:] == cluster[:-1]) & (first[1:] == last[:-1] + 1),
             len(kept),

@@ -95,7 +95,7 @@ class Polygon:
                 for x0, y0, x1, y1 in self._sides
                 if (y0 > y) != (y1 > y)
             ]
-            crossed.append(sorted(lines, key=lambda line: line[0] + line[1] * y))  # noqa: B023
+            crossed.append(sorted(lines, key=lambda line: line[0] + line[1] * y))
         table = np.zeros((len(heights) + 1, max(map(len, crossed)), 2))
         for band, lines in enumerate(crossed, start=1):
             table[band, : len(lines)] = np.reshape(lines, (-1, 2))

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from persist_ros.model.arrays import Floats, coordinates, rates, store
+import numpy as np
+
+from persist_ros.model.arrays import Floats, Ints, coordinates, rates, store
 from persist_ros.model.errors import InputError
 from persist_ros.model.robot import Robot
 from persist_ros.model.site import Origin, SiteMap
@@ -52,3 +54,14 @@ class Task:
             )
         if self.reserve is not None and not 0 <= self.reserve < math.inf:
             raise InputError("reserve", f"is {self.reserve}", "Give a share of zero or more.")
+
+    def select(self, points: Ints) -> Task:
+        """The same task at only some of its points."""
+        robots = [
+            replace(robot, consumption=np.broadcast_to(robot.consumption, len(self.points))[points])
+            for robot in self.robots
+        ]
+        production = self.production[points]
+        return replace(
+            self, points=self.points[points], production=production, robots=tuple(robots)
+        )

@@ -21,7 +21,9 @@ def stray(one: Floats, other: Floats) -> float:
     """A quick estimate of the same for two short, open polylines, each (k, 2)."""
     worst = 0.0
     for line, target in ((one, other), (other, one)):
-        line, target = (part[np.r_[: len(part) : len(part) // 64 + 1, -1]] for part in (line, target))
+        line, target = (
+            part[np.r_[: len(part) : len(part) // 64 + 1, -1]] for part in (line, target)
+        )
         places = np.vstack([line, (line[1:] + line[:-1]) / 2])
         distances = _to_segments(places[:, None], target[:-1], np.diff(target, axis=0))
         worst = max(worst, distances.min(axis=1).max())

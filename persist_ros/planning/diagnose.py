@@ -57,10 +57,9 @@ def overloaded(problem: Problem, sustained: Sustained, wanted: float) -> Diagnos
     verdict = (
         f"Infeasible: no choice of speeds in these cells {aim}."
         if proven
-        else f"No plan was found that {aim}. The search within the acceleration limits is local, "
-        "so one may still exist."
+        else f"No plan was found that {aim}. The search is not exhaustive, so one may still exist."
     )
-    binding = np.argsort(-sustained.weights)[: np.count_nonzero(sustained.weights > 1e-6)]
+    binding = np.argsort(-sustained.weights)[: np.count_nonzero(sustained.weights > 1e-4)]
     verdict += f" The robots can sustain {_rounded(100 * share, up=False):g} % of the production."
     if problem.demand.grazed()[binding].any():
         verdict += " A footprint only grazes some points: a larger one or a smaller field may do."

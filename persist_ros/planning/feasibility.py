@@ -42,17 +42,23 @@ def sustain(problem: Problem, wanted: float) -> Sustained:
     relaxed = solve_exactly(objective)
     if relaxed is None:  # only a smooth basis can fail to fit the speed limits
         return Sustained(0.0, 0.0, problem.fastest, weights)
-    ceiling = 1 - relaxed.goal
-    np.add.at(weights, objective.cuts.points, relaxed.prices)
+    ceiling = 1 - relaxed.goal + objective.program.tolerance(relaxed.goal)
+    producing = np.flatnonzero(problem.demand.production)  # all that the objective holds
+    weights = np.bincount(producing[objective.cuts.points], relaxed.prices, len(weights))
     if is_drivable(problem, relaxed.times):
-        return Sustained(ceiling, ceiling, hurried(problem, relaxed.times), weights)
+        return Sustained(
+            problem.sustained_share(relaxed.times),
+            ceiling,
+            hurried(problem, relaxed.times),
+            weights,
+        )
 
     best = Sustained(0.0, ceiling, problem.fastest, weights)
     for start in (relaxed.times, problem.slowest, problem.fastest):
         found = solve_drivably(objective, slowed(problem, start))
-        if found and 1 - found.goal > best.share:
-            weights = np.bincount(objective.cuts.points, found.prices, len(weights))
-            best = Sustained(1 - found.goal, ceiling, hurried(problem, found.times), weights)
+        if found and (share := problem.sustained_share(found.times)) > best.share:
+            weights = np.bincount(producing[objective.cuts.points], found.prices, len(weights))
+            best = Sustained(share, ceiling, hurried(problem, found.times), weights)
         if best.share >= wanted:
             break
     return best

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.planning.problem import Problem, Times
-from persist_ros.planning.program import TOLERANCE, Cuts, Program
+from persist_ros.planning.program import Cuts, Program, Solution
 from persist_ros.planning.rows import cover_rows, window_rows, worst_offenders
 
-_BATCH = 24  # rows a robot added in one round
+_BATCH = 24  # rows of each kind added in one round, for one robot
+_SAMPLE = 4000  # points that are checked in every round
+
+Check = tuple[Floats, Callable[[Ints], Cuts]]  # each point's excess, and how to get its row
 
 
 class Objective(ABC):
@@ -21,35 +25,58 @@ class Objective(ABC):
         self.problem = problem
         self.program = Program(problem, normalised, least_goal)
         self.cuts = self.program.no_cuts()
-        self._production = problem.demand.production
-        self._lap = [float(times.sum()) for times in problem.fastest]
+        self._laps = [float(times.sum()) for times in problem.fastest]
+        self._batch = int(_BATCH * len(problem.courses) ** 0.67)
+        count = len(problem.demand.index)
+        self._watch(np.arange(0, count, count // _SAMPLE + 1))
+
+    def violated(self, solution: Solution, thorough: bool) -> Cuts:
+        """A few of the rows that `solution` breaks; none only if it breaks none.
+
+        A large field is checked in full only if `thorough`, or once a sample of it is content.
+        The sample then takes in the worst of the points that were not.
+        """
+        whole = len(self._watched) == len(self.problem.demand.index)
+        if whole or not thorough:
+            cuts = self._cuts_in_sample(solution)
+            if whole or len(cuts.points):
+                return cuts
+        checks = self._checks(self.problem, solution.variables, solution.goal)
+        missed = [worst_offenders(excess, _SAMPLE // 2) for excess, _ in checks]
+        self._watch(np.union1d(self._watched, np.concatenate(missed)))
+        return self._cuts_in_sample(solution)
 
     @abstractmethod
-    def violated(self, variables: Times, goal: float) -> Cuts:
-        """A few of the rows that `variables` and `goal` break; none only if they break none."""
+    def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
+        """One check of `problem`'s points for each kind of row."""
 
-    def _offenders(self, values: Floats, goal: float) -> Ints:
-        excess = values - goal - TOLERANCE * max(1.0, abs(goal))
-        return worst_offenders(excess, _BATCH * len(self.problem.courses))
+    def _watch(self, points: Ints) -> None:
+        self._watched, self._sample = points, self.problem.select(points)
 
-    def _consumed_rows(self, points: Ints) -> list[Floats]:
+    def _cuts_in_sample(self, solution: Solution) -> Cuts:
+        checks = self._checks(self._sample, solution.variables, solution.goal)
+        cuts = Cuts.join(*(rows(worst_offenders(excess, self._batch)) for excess, rows in checks))
+        return cuts._replace(points=self._watched[cuts.points])
+
+    def _consumed_rows(self, problem: Problem, points: Ints) -> list[Floats]:
         """Each robot's rows for c·τ, over its quickest lap."""
-        rows = []
-        for service, course, lap in zip(
-            self.problem.demand.services, self.problem.courses, self._lap, strict=True
-        ):
-            some = service.select(points)
-            rows.append(cover_rows(some, course.edges) * (some.consumption / lap)[:, None])
-        return rows
+        services = problem.demand.select(points).services
+        return [
+            cover_rows(service, course.edges) * (service.consumption / lap)[:, None]
+            for service, course, lap in zip(services, problem.courses, self._laps, strict=True)
+        ]
+
+    def _excess(self, values: Floats, goal: float) -> Floats:
+        return values - goal - self.program.tolerance(goal)
 
 
 class Shortfall(Objective):
-    """The team LP: minimise the largest of (p - Σ c·τ/T) / weight."""
+    """The team LP: minimise the largest of (p - Σ c·τ/T) / max(p, `unit`)."""
 
-    def __init__(self, problem: Problem, weights: Floats | float) -> None:
-        demand = problem.demand
-        self._weights = np.broadcast_to(weights, len(demand.production))
-        best = (demand.production - sum(s.consumption for s in demand.services)) / self._weights
+    def __init__(self, problem: Problem, unit: float) -> None:
+        self._unit, demand = unit, problem.demand
+        most = sum(service.consumption for service in demand.services)
+        best = (demand.production - most) / np.maximum(demand.production, unit)
         super().__init__(problem, normalised=True, least_goal=float(best.max()))
 
     @classmethod
@@ -63,32 +90,38 @@ class Shortfall(Objective):
     def relative(cls, problem: Problem) -> Shortfall:
         """The LP that maximises the multiple of the production; that is 1 - goal."""
         production = problem.demand.production
-        return cls(problem, np.maximum(production, 1e-9 * production.max()))
+        return cls(problem.select(np.flatnonzero(production)), 1e-9 * float(production.max()))
 
-    def violated(self, variables: Times, goal: float) -> Cuts:
-        """The stability rows of the points with the worst shortfall."""
-        capacity = sum(schedule.capacity for schedule in self.problem.schedules(variables))
-        points = self._offenders((self._production - capacity) / self._weights, goal)
-        weights = self._weights[points]
-        rows = [-own / weights[:, None] for own in self._consumed_rows(points)]
-        return self.program.cuts(rows, -1.0, -self._production[points] / weights, points)
+    def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
+        production = problem.demand.production
+        weights = np.maximum(production, self._unit)
+
+        def cuts(points: Ints) -> Cuts:
+            rows = [-own / weights[points, None] for own in self._consumed_rows(problem, points)]
+            return self.program.cuts(rows, -1.0, -production[points] / weights[points], points)
+
+        return [(self._excess((production - problem.capacity(variables)) / weights, goal), cuts)]
 
 
 class Margin(Objective):
-    """One robot: maximise B, the least of τ - (p/c)·T. The goal is -B over the quickest lap."""
+    """One robot: maximise B, the least of τ - (p/c)·T. The goal is -B in `_unit` seconds."""
 
     def __init__(self, problem: Problem) -> None:
-        longest = problem.slowest[0].sum() / problem.fastest[0].sum()
-        super().__init__(problem, normalised=False, least_goal=-float(longest))
-        self._consumption = problem.demand.services[0].consumption
+        self._unit = float(problem.fastest[0].sum()) / 100
+        super().__init__(problem, False, least_goal=-problem.slowest[0].sum() / self._unit)
 
-    def violated(self, variables: Times, goal: float) -> Cuts:
-        """The rows of the points with the least margin."""
-        (schedule,), (lap,) = self.problem.schedules(variables), self._lap
-        lacking = self._production / self._consumption * schedule.period - schedule.cover_times
-        points = self._offenders(100 * lacking / lap, 100 * goal)
-        rows = self._production[points, None] / lap - self._consumed_rows(points)[0]
-        return self.program.cuts([100 * rows / self._consumption[points, None]], -100.0, 0, points)
+    def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
+        (schedule,) = problem.schedules(variables)
+        load = problem.demand.production / schedule.service.consumption
+
+        def cuts(points: Ints) -> Cuts:
+            covered = cover_rows(schedule.service.select(points), problem.courses[0].edges)
+            rows = (load[points, None] - covered) / self._unit
+            return self.program.cuts([rows], -1.0, 0.0, points)
+
+        return [
+            (self._excess((load * schedule.period - schedule.cover_times) / self._unit, goal), cuts)
+        ]
 
 
 class Peak(Objective):
@@ -96,28 +129,29 @@ class Peak(Objective):
 
     def __init__(self, problem: Problem, reserve: float) -> None:
         super().__init__(problem, normalised=False, least_goal=0.0)
-        self._needed = self._production * (1 + reserve)
-        self._scale = typical_peak(problem)
-        self._weights = np.maximum(self._needed, 1e-6 * problem.demand.services[0].consumption)
+        self._reserve = reserve
+        # The goal's unit is a rough peak, so that the solver's tolerances are relative.
+        (schedule,) = self._sample.schedules(problem.fastest)
+        gaps = (schedule.period - schedule.cover_times) / schedule.service.coverage.counts
+        least = 1e-3 * problem.demand.production.max() * schedule.period
+        self._unit = max(float((self._sample.demand.production * gaps).max()), least)
 
-    def violated(self, variables: Times, goal: float) -> Cuts:
-        """The worst window of the highest points, and the stability rows most broken."""
-        (schedule,), (lap,) = self.problem.schedules(variables), self._lap
-        points = self._offenders(schedule.peaks(self._production) / self._scale, goal)
-        some, production = schedule.select(points), self._production[points]
-        edges = self.problem.courses[0].edges
-        rows = window_rows(some.service, edges, production, some.worst_windows(production))
-        windows = self.program.cuts([rows / self._scale], -1.0, 0.0, points)
+    def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
+        (schedule,), production = problem.schedules(variables), problem.demand.production
+        needed = production * (1 + self._reserve)
+        weights = np.maximum(needed, 1e-6 * schedule.service.consumption)
 
-        points = self._offenders((self._needed - schedule.capacity) / self._weights, 0.0)
-        rows = self._needed[points, None] / lap - self._consumed_rows(points)[0]
-        stability = self.program.cuts([rows / self._weights[points, None]], 0.0, 0.0, points)
-        return Cuts.join(windows, stability)
+        def windows(points: Ints) -> Cuts:
+            some, rates = schedule.select(points), production[points]
+            edges = problem.courses[0].edges
+            rows = window_rows(some.service, edges, rates, some.worst_windows(rates))
+            return self.program.cuts([rows / self._unit], -1.0, 0.0, points)
 
+        def stability(points: Ints) -> Cuts:
+            rows = needed[points, None] / self._laps[0] - self._consumed_rows(problem, points)[0]
+            return self.program.cuts([rows / weights[points, None]], 0.0, 0.0, points)
 
-def typical_peak(problem: Problem) -> float:
-    """A lone robot's peak were there no limit to consumption: a unit for the LP's rows."""
-    (schedule,) = problem.schedules(problem.fastest)
-    gaps = (schedule.period - schedule.cover_times) / schedule.service.coverage.counts
-    production = problem.demand.production
-    return max(float((production * gaps).max()), 1e-6 * production.max() * schedule.period) or 1.0
+        return [
+            (self._excess(schedule.peaks(production) / self._unit, goal), windows),
+            (self._excess((needed - schedule.capacity) / weights, 0.0), stability),
+        ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.task import Task
 from persist_ros.planning.course import Course, lay_course
 from persist_ros.planning.demand import Demand, find_demand
@@ -41,6 +41,14 @@ class Problem:
             for service, course, own in zip(self.demand.services, self.courses, times, strict=True)
         ]
 
+    def select(self, points: Ints) -> Problem:
+        """The problem of serving only some of the points."""
+        return Problem(self.task, self.courses, self.demand.select(points))
+
+    def capacity(self, times: Times) -> Floats:
+        """(m,) the mean rate at which the robots together can consume at each point."""
+        return np.sum([schedule.capacity for schedule in self.schedules(times)], axis=0)
+
     def speeds(self, times: Times) -> list[Floats]:
         """Each robot's speeds, with the solver's rounding errors clipped off."""
         return [
@@ -50,9 +58,8 @@ class Problem:
 
     def sustained_share(self, times: Times) -> float:
         """The multiple of the production at which `times` just keep the field bounded."""
-        capacity = sum(schedule.capacity for schedule in self.schedules(times))
         producing = self.demand.production > 0
-        shares = np.asarray(capacity)[producing] / self.demand.production[producing]
+        shares = self.capacity(times)[producing] / self.demand.production[producing]
         return float(shares.min(initial=np.inf))
 
     def assess(self, times: Times) -> Evaluation:

@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from persist_ros.model.arrays import Bools, Floats, Ints
-from persist_ros.model.errors import SolverError
 from persist_ros.planning.acceleration import tangents
+from persist_ros.planning.blocks import Blocks
+from persist_ros.planning.highs import matrix, minimise_last
 from persist_ros.planning.problem import Problem, Times
 
 TOLERANCE = 3e-7  # on rows of about unit size; HiGHS holds them to 1e-7
-_INFEASIBLE = 2  # linprog's status
+_LARGE_TEAM = 3000  # cells
 
 
 class Cuts(NamedTuple):
@@ -48,7 +48,7 @@ class Cuts(NamedTuple):
 class Solution:
     """An optimum: the variables, the true `times`, and each cut's `slack` and dual `price`.
 
-    It is `settled` unless a normalised program needs another pass to place its speed limits.
+    It is `settled` unless a normalised program could still gain by splitting its blocks.
     """
 
     variables: Times
@@ -69,15 +69,21 @@ class Program:
         self._splits = np.cumsum(sizes)[:-1]
         self._robot = np.repeat(np.arange(len(sizes)), sizes)
         self._cells = sum(sizes)
+        self._large = normalised and len(sizes) > 1 and self._cells > _LARGE_TEAM
         self._lowest, self._highest = self.scaled(problem.fastest), self.scaled(problem.slowest)
         self._low, self._high = self._lowest, self._highest
         bases = [course.basis for course in self._courses]
         self._width = self._cells + len(sizes) + sum(b.shape[1] for b in bases if b is not None) + 1
         self._equalities = self._equality_rows()
         self._tangents = sparse.csr_matrix((0, self._width))
-        self._frequencies = np.ones(len(sizes))
-        self._slow = np.zeros(self._cells, dtype=bool)
-        self._exact = np.array([basis is not None for basis in bases])[self._robot]
+        self._blocks = Blocks(self._robot)
+        self._blocks.isolate(np.array([basis is not None for basis in bases])[self._robot])
+
+    def tolerance(self, goal: float) -> float:
+        """By how much a row may be broken. A large team's LP has a long tail, which is cut off."""
+        if self._large:
+            return 1e-3 * abs(goal) + 1e-5
+        return TOLERANCE * max(1.0, abs(goal))
 
     def scaled(self, times: Times) -> Floats:
         """The cell variables that stand for `times` when f is 1."""
@@ -110,118 +116,81 @@ class Program:
         for robot, (course, own) in enumerate(zip(self._courses, times, strict=True)):
             if math.isfinite(course.acceleration):
                 cells = np.flatnonzero(self._robot == robot)
-                self._exact[cells] = True
+                self._blocks.isolate(self._robot == robot)
                 for way in (1, -1):
                     slope, offset = tangents(
                         course.lengths / own, course.lengths, course.acceleration, way
                     )
                     offset /= self.units[robot]
                     terms = [(cells, slope), (np.roll(cells, -way), -1.0)]
-                    blocks.append(self._matrix(*terms, (self._cells + robot, offset)))
+                    blocks.append(matrix(self._width, *terms, (self._cells + robot, offset)))
         self._tangents = sparse.vstack(blocks, format="csr")
 
-    def solve(self, cuts: Cuts, finishing: bool = False) -> Solution | None:
-        """The optimum, or None if there is none. `finishing` says that no cut is new."""
+    def solve(self, cuts: Cuts, cushion: float = 0.0) -> Solution | None:
+        """The optimum, or None if there is none.
+
+        Among equal optima, it prefers those that leave up to `cushion` of slack in each cut.
+        """
         count = len(cuts.points)
         filler = sparse.csr_matrix((count, self._width - self._cells - 1))
-        rows = [sparse.hstack([cuts.cells, filler, sparse.csr_matrix(cuts.goal[:, None])])]
-        rows.append(self._tangents)
+        rows = sparse.hstack([cuts.cells, filler, sparse.csr_matrix(cuts.goal[:, None])])
+        rows = sparse.vstack([rows, self._tangents], format="csr")
         equalities, totals = self._equalities
-        bounds = np.tile([-np.inf, np.inf], (self._width, 1))
-        frequencies = slice(self._cells, self._cells + len(self.units))
+        change, speed_limits, bounds = self._in_blocks() if self._normalised else self._in_cells()
+        bounds = np.vstack([bounds, np.tile([-np.inf, np.inf], (change.shape[1] - len(bounds), 1))])
         bounds[-1, 0] = self._least_goal
-        if self._normalised:
-            change, limits, room = self._measured_from_limits()
-            inequalities = sparse.vstack([sparse.vstack(rows) @ change, limits])
-            equalities = equalities @ change
-            bounds[: self._cells, 0], bounds[: self._cells, 1] = 0.0, room
-            bounds[frequencies, 0] = np.bincount(self._robot) / np.bincount(self._robot, self._high)
-        else:
-            inequalities = sparse.vstack(rows)
-            bounds[: self._cells], bounds[frequencies] = np.c_[self._low, self._high], 1.0
-
-        limit = np.pad(cuts.limit, (0, inequalities.shape[0] - count))
-        result = _minimise_last(inequalities, limit, equalities, totals, bounds)
+        inequalities = sparse.vstack([rows @ change, speed_limits])
+        limits = np.pad(cuts.limit, (0, inequalities.shape[0] - count))
+        cushions = np.full(count if cushion and not self._large else 0, cushion)
+        result = minimise_last(
+            inequalities, limits, equalities @ change, totals, bounds, cushions, self._large
+        )
         if result is None:
             return None
-        values, settled = result.x, True
+
+        values = change @ result.values
+        cells, frequencies = values[: self._cells], values[self._cells :][: len(self.units)]
+        settled = True
         if self._normalised:
-            values = change @ values
-            pressed = np.abs(result.upper.marginals[: self._cells]) > 1e-9
-            settled = self._move_on(values[: self._cells], values[frequencies], pressed, finishing)
-        cells = np.split(values[: self._cells], self._splits)
+            costs = rows.T @ result.prices[: rows.shape[0]] + equalities.T @ result.equality_prices
+            span = self._high - self._low
+            slowness = (cells / frequencies[self._robot] - self._low) / np.where(span, span, 1.0)
+            tolerance = self.tolerance(values[-1]) + 1e-5 * abs(values[-1])
+            settled = not self._blocks.refine(slowness, costs[: self._cells] * span, tolerance)
+        cells = np.split(cells, self._splits)
         variables = [own * unit for own, unit in zip(cells, self.units, strict=True)]
-        times = [own / f for own, f in zip(variables, values[frequencies], strict=True)]
-        prices = -result.ineqlin.marginals[:count]
-        return Solution(variables, times, values[-1], result.slack[:count], prices, settled)
+        times = [own / f for own, f in zip(variables, frequencies, strict=True)]
+        slack, prices = result.slack[:count], result.prices[:count]
+        return Solution(variables, times, float(values[-1]), slack, prices, settled)
 
-    def _measured_from_limits(self) -> tuple[Any, Any, Floats]:
-        """Restate f·low ≤ x ≤ f·high with few rows, which is what makes large teams quick.
+    def _in_cells(self) -> tuple[Any, Any, Floats]:
+        """The LP's own variables as a map to ours, rows for the speed limits, and bounds."""
+        bounds = np.vstack([np.c_[self._low, self._high], np.ones((len(self.units), 2))])
+        return sparse.eye(self._width, format="csr"), self._tangents[:0], bounds
 
-        Nearly every cell ends at a limit. So each is measured from the limit it was last nearest,
-        which is then a plain bound. The far limit is a plain bound too, placed by the last f, and
-        gets its true row only in `_exact` cells. Returns the change of variables, those rows and
-        the far bounds.
-        """
-        cells, others = np.arange(self._cells), np.arange(self._cells, self._width)
-        frequency, span = self._cells + self._robot, self._high - self._low
-        near = np.where(self._slow, self._high, self._low)
-        change = sparse.vstack(
-            [
-                self._matrix((cells, np.where(self._slow, -1.0, 1.0)), (frequency, near)),
-                self._matrix((others, 1.0)),
-            ]
-        )
-        exact = np.flatnonzero(self._exact)
-        limits = self._matrix((exact, 1.0), (frequency[exact], -span[exact]))
-        return change, limits, np.where(self._exact, np.inf, span * self._frequencies[self._robot])
-
-    def _move_on(self, cells: Floats, frequencies: Floats, pressed: Bools, finishing: bool) -> bool:
-        """Remember the nearest limits; return whether the far bounds made no difference."""
-        low, high = self._low * frequencies[self._robot], self._high * frequencies[self._robot]
-        wrong = (cells < low - TOLERANCE) | (cells > high + TOLERANCE) | (pressed & (high > low))
-        wrong &= ~self._exact
-        if finishing:  # so that passes cannot go on for ever
-            self._exact |= wrong
-        self._slow, self._frequencies = cells > (low + high) / 2, frequencies
-        return not wrong.any()
+    def _in_blocks(self) -> tuple[Any, Any, Floats]:
+        """The same where x = f·low + z·(high - low), with one z from 0 to f for each block."""
+        first = self._blocks.first_cells
+        count, rest = len(first), np.arange(self._width - self._cells)
+        width = count + len(rest)
+        cells = (self._blocks.of_cell, self._high - self._low), (count + self._robot, self._low)
+        change = sparse.vstack([matrix(width, *cells), matrix(width, (count + rest, 1.0))])
+        limits = matrix(width, (np.arange(count), 1.0), (count + self._robot[first], -1.0))
+        slowest = np.bincount(self._robot) / np.bincount(self._robot, self._high)
+        least = np.r_[np.zeros(count), slowest]
+        return change.tocsr(), limits, np.c_[least, np.full(len(least), np.inf)]
 
     def _equality_rows(self) -> tuple[Any, Floats]:
         blocks, totals = [sparse.csr_matrix((0, self._width))], [np.zeros(0)]
         column = self._cells + len(self._courses)
         for robot, course in enumerate(self._courses):
-            own = self._matrix((np.flatnonzero(self._robot == robot), 1.0))
+            own = matrix(self._width, (np.flatnonzero(self._robot == robot), 1.0))
             if self._normalised:
                 blocks.append(sparse.csr_matrix(own.sum(axis=0)))
                 totals.append(np.array([own.shape[0]], dtype=float))
             if course.basis is not None:
-                weights = self._matrix((column + np.arange(course.basis.shape[1]), 1.0))
+                weights = matrix(self._width, (column + np.arange(course.basis.shape[1]), 1.0))
                 blocks.append(own - sparse.csr_matrix(course.basis) @ weights)
                 totals.append(np.zeros(own.shape[0]))
                 column += course.basis.shape[1]
         return sparse.vstack(blocks, format="csr"), np.concatenate(totals)
-
-    def _matrix(self, *terms: tuple[Ints | int, Floats | float]) -> Any:
-        """Rows over all variables: each term gives every row a column and a value."""
-        count = np.size(terms[0][0])
-        columns, values = (
-            np.concatenate([np.broadcast_to(item, count) for item in part])
-            for part in zip(*terms, strict=True)
-        )
-        rows = np.tile(np.arange(count), len(terms))
-        return sparse.csr_matrix((values, (rows, columns)), shape=(count, self._width))
-
-
-def _minimise_last(rows: Any, limits: Floats, equalities: Any, totals: Floats, bounds: Floats) -> Any:
-    cost = np.zeros(len(bounds))
-    cost[-1] = 1.0
-    # Presolve costs more than it saves on these small, dense programs.
-    for method, presolve in (("highs-ds", False), ("highs-ds", True), ("highs-ipm", True)):
-        result = linprog(
-            cost, rows, limits, equalities, totals, bounds, method, options={"presolve": presolve}
-        )
-        if result.success:
-            return result
-        if result.status == _INFEASIBLE:
-            return None
-    raise SolverError(f"The LP solver failed: {result.message} Try fewer cells or other units.")

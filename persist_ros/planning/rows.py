@@ -45,9 +45,10 @@ def worst_offenders(excess: Floats, most: int) -> Ints:
     offenders = np.flatnonzero(excess > 0)
     if len(offenders) <= most:
         return offenders
-    size = -(-len(offenders) // most)
+    size = -(-len(offenders) // (2 * most))
     runs = np.pad(offenders, (0, -len(offenders) % size), mode="edge").reshape(-1, size)
-    return runs[np.arange(len(runs)), excess[runs].argmax(axis=1)]
+    worst = runs[np.arange(len(runs)), excess[runs].argmax(axis=1)]
+    return worst[np.argsort(-excess[worst])[:most]]
 
 
 def _rows(count: int, edges: Floats, marks: list[tuple[Ints, Floats, Floats]]) -> Floats:

@@ -11,32 +11,35 @@ from persist_ros.planning.problem import Problem, Times
 from persist_ros.planning.program import TOLERANCE, Cuts, Solution
 
 _ROUNDS = 2000
+_SHEDDING_ROUNDS = 6
+_CUSHION = 0.03
 _TANGENT_ROUNDS = 25
 _TANGENT_GAIN = 2e-4
-STATS = []
+
 
 def solve_exactly(objective: Objective) -> Solution | None:
     """The optimum over all rows, or None if there is none.
 
     Few rows bind. So solve with those found so far, check every point, add the worst offenders
-    and repeat. Slack rows are shed only when the goal has risen, so the rounds cannot cycle.
+    and repeat. Slack rows are shed only in the first rounds, so they cannot cycle for ever.
+    Once the goal stops moving, the optimum is one of many, and a vertex would keep grazing new rows;
+    from then on the rows found are asked for a little slack where that is free.
     """
-    record, finishing = -np.inf, False
-    for _ in range(_ROUNDS):
-        solution = objective.program.solve(objective.cuts, finishing)
+    last, cushion = -np.inf, 0.0
+    for number in range(_ROUNDS):
+        solution = objective.program.solve(objective.cuts, cushion)
         if solution is None:
             return None
-        new = objective.violated(solution.variables, solution.goal)
-        STATS.append((len(objective.cuts.points), len(new.points), solution.goal, solution.settled))
-        finishing = not len(new.points)
-        if finishing and solution.settled:
+        new = objective.violated(solution, thorough=number % 3 == 0)
+        if not len(new.points) and solution.settled:
             return solution
-        if not finishing:
-            kept = objective.cuts
-            if solution.goal > record + 100 * TOLERANCE * max(1.0, abs(solution.goal)):
-                kept = kept.select(solution.slack <= np.median(np.append(solution.slack, 0)) + 1e-3)
-            record = max(record, solution.goal)
-            objective.cuts = Cuts.join(kept, new)
+        size, kept = max(1.0, abs(solution.goal)), objective.cuts
+        if abs(solution.goal - last) <= 10 * TOLERANCE * size:
+            cushion = _CUSHION * size
+        elif number < _SHEDDING_ROUNDS:
+            kept = kept.select(solution.slack <= 0.1 * size)
+        last = solution.goal
+        objective.cuts = Cuts.join(kept, new)
     raise SolverError("The LP did not converge. Try fewer cells or other units.")
 
 
@@ -89,5 +92,7 @@ def hurried(problem: Problem, times: Times) -> Times:
     result = []
     for course, speeds in zip(problem.courses, problem.speeds(times), strict=True):
         used = np.sqrt(strain(speeds, course.lengths, course.acceleration))
-        result.append(course.lengths / speeds * min(1.0, max(used, (speeds / course.fastest).max())))
+        result.append(
+            course.lengths / speeds * min(1.0, max(used, (speeds / course.fastest).max()))
+        )
     return result

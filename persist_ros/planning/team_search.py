@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -57,8 +57,7 @@ def lower_bound(
         highest = latest.bounds[working].max()
         for excess in (latest.bounds - highest * (1 - 0.02), 1 + _AIM - latest.supply):
             working = np.union1d(working, worst_offenders(excess, _WORKING_POINTS // 4))
-        sample = replace(problem, demand=problem.demand.select(working))
-        found = _Search(sample, reserve, best.times).run(clock)
+        found = _Search(problem.select(working), reserve, best.times).run(clock)
         latest = _try(problem, found.times, reserve)
         best = min(best, latest, _blend(problem, best, latest, reserve), key=lambda t: t.peak)
         if latest.peak <= found.peak * (1 + _STALL_GAIN):

@@ -46,7 +46,10 @@ def test_a_pose_that_is_no_number_stops_it_at_once(moving, pose):
 def test_a_bad_trajectory_stops_it_until_a_good_one_comes(moving):
     moving.controller.reject_trajectory("edges do not rise")
     assert not moving.run(1).linear.any()
-    assert (moving.status.state, moving.status.reason) == (State.BAD_TRAJECTORY, "edges do not rise")
+    assert (moving.status.state, moving.status.reason) == (
+        State.BAD_TRAJECTORY,
+        "edges do not rise",
+    )
     moving.controller.set_trajectory(ROUTE)
     assert moving.run(3).linear[-1] > 0.49
 

@@ -44,7 +44,9 @@ def test_it_starts_from_rest_near_the_path_facing_any_way(place, yaw):
     assert advance(later, route).sum() == pytest.approx(2.0, rel=0.03)
 
 
-@pytest.mark.parametrize("route", [figure_eight(), CORRIDOR, SQUARE, [[0, 0], [9, 0], [4, 0], [4, 5]]])
+@pytest.mark.parametrize(
+    "route", [figure_eight(), CORRIDOR, SQUARE, [[0, 0], [9, 0], [4, 0], [4, 5]]]
+)
 @pytest.mark.parametrize("lag", [0.0, 0.15])
 def test_it_keeps_its_branch_where_the_path_crosses_or_retraces_itself(route, lag):
     route = robot_plan(route, [0.5, 1.0, 0.4])

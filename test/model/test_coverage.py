@@ -10,7 +10,9 @@ from test.tasks import CORRIDOR, SQUARE, circle, figure_eight, random_footprint,
 
 
 def covered(vertices, footprint, point):
-    return find_coverage(Path(vertices), footprint, PointTree(np.array([point], float))).intervals(0)
+    return find_coverage(Path(vertices), footprint, PointTree(np.array([point], float))).intervals(
+        0
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))

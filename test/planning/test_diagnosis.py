@@ -73,7 +73,10 @@ def test_unreachable_points_are_named_or_left_out():
     result = plan(replace(task, ignore_unreachable=True))
     assert result.points == 1
     assert any("1 of 2" in warning for warning in result.warnings)
-    assert "unreachable" in diagnose(replace(simple_task(SQUARE, [[5, 5]]), ignore_unreachable=True)).reason
+    assert (
+        "unreachable"
+        in diagnose(replace(simple_task(SQUARE, [[5, 5]]), ignore_unreachable=True)).reason
+    )
 
 
 def test_a_grazed_point_is_pointed_out():

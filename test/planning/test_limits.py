@@ -28,7 +28,9 @@ ROUTES = {
 
 def assert_drivable(robot, speeds, path, edges):
     limits, centres = robot.limits, (np.diff(edges) + np.roll(np.diff(edges), -1)) / 2
-    assert (abs(np.roll(speeds, -1) ** 2 - speeds**2) <= 2.0001 * limits.acceleration * centres).all()
+    assert (
+        abs(np.roll(speeds, -1) ** 2 - speeds**2) <= 2.0001 * limits.acceleration * centres
+    ).all()
     at_vertices = speeds[np.searchsorted(edges, path.arcs[:-1], side="right") - 1]
     assert (at_vertices * abs(path.curvatures)).max() <= limits.yaw_rate * (1 + 1e-6)
     assert (at_vertices**2 * abs(path.curvatures)).max() <= limits.lateral_acceleration * 1.000001

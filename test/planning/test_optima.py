@@ -144,8 +144,10 @@ def test_smooth_bases_are_smooth_and_keep_the_limits_everywhere(kind, objective)
     assert 0.5 - 1e-9 <= pace.min() < pace.max() <= 5 + 1e-9
     assert np.abs(pace - np.roll(pace, 1)).max() < 0.1 * np.ptp(pace)
     assert result.production_tolerance > 0
-    assert result.peak > free.peak if objective == "peak" else (
-        result.production_tolerance < free.production_tolerance
+    assert (
+        result.peak > free.peak
+        if objective == "peak"
+        else (result.production_tolerance < free.production_tolerance)
     )
     if kind == "fourier":
         assert np.abs(np.fft.rfft(pace)[8:]).max() < 1e-4

@@ -23,7 +23,9 @@ def test_the_closed_form_equals_a_simulation_of_events(seed):
         assert peaks[point] == pytest.approx(levels.max(), abs=1e-8)
         last = times > 2 * robot.period
         arcs = np.interp(times[last] - 2 * robot.period, robot.times, robot.edges)
-        np.testing.assert_allclose(steady_state(task, robot, arcs)[:, point], levels[last], atol=1e-7)
+        np.testing.assert_allclose(
+            steady_state(task, robot, arcs)[:, point], levels[last], atol=1e-7
+        )
 
 
 @pytest.mark.parametrize("seed", SEEDS)

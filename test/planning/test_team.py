@@ -72,7 +72,9 @@ def test_a_field_too_large_to_search_whole_gets_the_same_peak(monkeypatch):
 
 
 def test_robots_too_weak_alone_succeed_together():
-    task = simple_task(SQUARE, [[5, 0]], production=1.05, speed=replace(reference("team").robots[0].speed, min=0.1))
+    task = simple_task(
+        SQUARE, [[5, 0]], production=1.05, speed=replace(reference("team").robots[0].speed, min=0.1)
+    )
     team = [replace(task.robots[0], name=name) for name in ("a", "b")]
     result = plan(replace(task, robots=team))
     assert result.production_tolerance > 0

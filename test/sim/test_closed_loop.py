@@ -12,7 +12,6 @@ from test.tasks import CORRIDOR, SQUARE, reference, simple_task, with_robots
 def test_the_tracked_survey_keeps_its_planned_peak(lag, within):
     task = with_robots(reference("aerial"), limits=Limits(acceleration=1.5, yaw_rate=0.5))
     result = simulate(task, plan(task), lag=lag)
-    print(result.peak, result.planned_peak, result.robots, result.duration)
     assert result.peak == pytest.approx(result.planned_peak, rel=within)
     assert not result.unstable
 

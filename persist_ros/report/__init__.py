@@ -1,0 +1,1 @@
+"""Figures, the animation and the HTML page. The only code that imports matplotlib."""

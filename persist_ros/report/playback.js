@@ -1,0 +1,89 @@
+// Draws the frames that playback.py recorded.
+"use strict";
+const data = JSON.parse(document.getElementById("playback-data").textContent);
+const shades = Uint8Array.from(atob(data.shades), (letter) => letter.charCodeAt(0));
+const [canvas, slider, button, reading] = ["playback", "time", "play", "reading"].map((id) =>
+  document.getElementById(id),
+);
+const pen = canvas.getContext("2d");
+const backdrop = new Image();
+let timer = null;
+
+function trace(places) {
+  pen.beginPath();
+  places.forEach(([x, y]) => pen.lineTo(x, y));
+  pen.closePath();
+}
+
+function drawField(frame) {
+  const radius = Math.max(3, Math.min(9, 60 / Math.sqrt(data.centres.length)));
+  pen.strokeStyle = "#555";
+  data.centres.forEach(([x, y], i) => {
+    pen.fillStyle = data.colours[shades[frame * data.centres.length + i]];
+    if (data.tile) {
+      const [width, height] = data.tile;
+      const [left, top] = [Math.round(x - width / 2), Math.round(y - height / 2)];
+      pen.fillRect(left, top, Math.ceil(width + 0.2), Math.ceil(height + 0.2));
+    } else {
+      pen.beginPath();
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
+      pen.fill();
+      pen.stroke();
+    }
+  });
+}
+
+function drawRobot(robot, frame) {
+  const [x, y] = robot.places[frame];
+  pen.save();
+  pen.strokeStyle = robot.colour;
+  pen.lineWidth = 1.5;
+  trace(robot.path);
+  pen.stroke();
+  pen.translate(x, y);
+  pen.scale(1, -1);
+  pen.rotate(robot.headings[frame]);
+  trace(robot.outline);
+  pen.fillStyle = robot.colour + "30";
+  pen.fill();
+  pen.stroke();
+  trace([[12, 0], [-8, 7], [-8, -7]]);
+  pen.fillStyle = robot.colour;
+  pen.fill();
+  pen.restore();
+  pen.fillStyle = "#000";
+  pen.font = "15px sans-serif";
+  pen.fillText(robot.name, x + 12, y - 12);
+}
+
+function draw() {
+  const frame = Number(slider.value);
+  pen.drawImage(backdrop, 0, 0);
+  pen.save();
+  pen.beginPath();
+  pen.rect(...data.box);
+  pen.clip();
+  drawField(frame);
+  data.robots.forEach((robot) => drawRobot(robot, frame));
+  pen.restore();
+  const highest = data.highest[frame].toPrecision(3);
+  reading.textContent = `${data.times[frame].toFixed(1)} s, highest level ${highest}`;
+}
+
+function toggle() {
+  const advance = () => {
+    slider.value = (Number(slider.value) + 1) % data.times.length;
+    draw();
+  };
+  timer = timer ? clearInterval(timer) : setInterval(advance, 50);
+  button.textContent = timer ? "Pause" : "Play";
+}
+
+backdrop.onload = () => {
+  [canvas.width, canvas.height] = [backdrop.width, backdrop.height];
+  slider.max = data.times.length - 1;
+  slider.addEventListener("input", draw);
+  button.addEventListener("click", toggle);
+  draw();
+};
+backdrop.src = data.backdrop;
