@@ -21,6 +21,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "limits": {"acceleration": 2.0, "yaw_rate": 2.0},
         "size": 1.0,
         "ros": {"command_type": "twist", "pose_topic": "pose", "pose_type": "turtlesim"},
+        "controller": {"lookahead": 0.02},
     },
     # The model in config/gazebo.
     "gazebo": {
@@ -28,6 +29,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "limits": {"acceleration": 0.5, "yaw_rate": 1.0},
         "size": 0.55,
         "ros": {"command_type": "twist"},
+        "controller": {"lookahead": 0.05},
     },
     # A multicopter, with MAVROS running in `mavros` under the robot's namespace.
     "mavros": {

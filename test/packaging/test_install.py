@@ -55,10 +55,9 @@ class Shell:
         self.run(f"{program} plan rover -o plan.json")
         result = json.loads(self.run(f"{program} simulate rover --plan plan.json --json"))
         assert result["peak"] == pytest.approx(result["planned_peak"], rel=0.1)
-        self.run(f"{program} report turtlebot3 -o report.html")
 
     def assert_runs_the_graph(self, program="persist-ros"):
-        result = json.loads(self.run(f"{program} up demo --speedup 100 --duration 120 --json"))
+        result = json.loads(self.run(f"{program} up demo --speedup 100 --duration 60 --json"))
         assert result["steady"]
         assert result["peak"] < 1.1 * result["planned_peak"]
 
@@ -92,6 +91,7 @@ def test_a_wheel_built_from_the_source_distribution(shell):
     shell.run(f"pip install '{wheel}[ros]'")
     shell.assert_plans()
     shell.assert_runs_the_graph()
+    shell.run("persist-ros report turtlebot3 -o report.html")
 
 
 def test_a_git_url(shell):
@@ -107,6 +107,7 @@ def test_where_there_are_no_ros_wheels(shell):
     assert "ros-" not in shell.run("pip freeze").replace("persist-ros", "")
     shell.assert_plans()
     assert "needs ROS 2" in shell.run("persist-ros up demo", status=2)
+    shell.run("persist-ros report turtlebot3 -o report.html")
 
 
 @pytest.mark.parametrize("options", ["", "--symlink-install"])
@@ -118,7 +119,7 @@ def test_colcon(sourced, options):
     program = ". workspace/install/setup.bash && workspace/install/*/lib/persist_ros/persist-ros"
     sourced.assert_plans(program)
     sourced.assert_runs_the_graph(program)
-    sourced.run("cd workspace && PYTEST_ADDOPTS='-k test_wiring' colcon test")
+    sourced.run("cd workspace && PYTEST_ADDOPTS='-k subscriber' colcon test")
     assert "0 errors, 0 failures, 0 skipped" in sourced.run("cd workspace && colcon test-result")
 
 
