@@ -5,10 +5,10 @@ title: Two aircraft
 field:
   grid: {bounds: [0, 0, 690, 690], shape: [32, 32]}
   production:
-    base: 0.008
+    base: 0.01
     hotspots:
-      - {center: [200, 450], sigma: 80, height: 0.19}
-      - {center: [480, 200], sigma: 100, height: 0.14}
+      - {center: [200, 450], sigma: 80, height: 0.3}
+      - {center: [480, 200], sigma: 100, height: 0.22}
   unreachable: ignore
 robots:
   - name: high

@@ -4,10 +4,10 @@ title: Three aircraft
 field:
   grid: {bounds: [0, 0, 690, 690], shape: [32, 32]}
   production:
-    base: 0.01
+    base: 0.015
     hotspots:
-      - {center: [200, 450], sigma: 80, height: 0.2}
-      - {center: [480, 200], sigma: 100, height: 0.15}
+      - {center: [200, 450], sigma: 80, height: 0.36}
+      - {center: [480, 200], sigma: 100, height: 0.28}
   unreachable: ignore
 robots:
   - name: high
@@ -25,8 +25,8 @@ robots:
     cells: 150
     size: 2.0
   - name: square
-    path: {shape: rectangle, bounds: [90, 90, 600, 600]}
-    footprint: {polygon: [[-110, -110], [110, -110], [110, 110], [-110, 110]]}
+    path: {shape: rectangle, bounds: [75, 75, 615, 615]}
+    footprint: {polygon: [[-120, -120], [120, -120], [120, 120], [-120, 120]]}
     consumption: 0.8
     speed: {min: 2.0, max: 18.0}
     limits: {acceleration: 2.0, yaw_rate: 0.5}

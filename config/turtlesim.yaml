@@ -4,13 +4,12 @@ version: 1
 title: Turtlesim
 reserve: 0.15   # turtlesim drifts a little from the plan when the computer is busy
 field:
-  grid: {bounds: [0.5, 2.0, 10.5, 9.0], shape: [31, 22]}
+  corridor: {spacing: 0.33, within: 1.1}
   production:
     base: 0.01
     hotspots:
       - {center: [8.3, 8.0], sigma: 0.7, height: 0.14}
       - {center: [1.6, 5.0], sigma: 0.7, height: 0.1}
-  unreachable: ignore
 robots:
   - name: turtle1
     preset: turtlesim

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persist_ros.control.limiter import top_yaw_rate
 from persist_ros.model.plan import RobotPlan
 
-_TURN_TIME = 0.4  # seconds over which the turn at a vertex is spread
+_TURN_TIMES = 0.12, 0.4  # the least and most seconds over which the turn at a vertex is spread
+_VERTEX_TURN = math.radians(3)  # the most that a vertex of a rounded path turns
 
 
 class Target(NamedTuple):
@@ -79,7 +81,13 @@ class Reference:
         self.plan = plan
         self.length = path.length
         self._step = step
-        self._lookahead = lookahead
+        # Only gradual changes are anticipated. An instant one, taken early, is simply misplaced.
+        rounded = plan.limits.turning_radius(1.0) > 0
+        self._turn_lead = lookahead if rounded else 0.0
+        self._speed_lead = lookahead if math.isfinite(plan.limits.acceleration) else 0.0
+        gentle = 2.5 * _VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))
+        sharp = np.abs(path.turns).max() > 1.01 * _VERTEX_TURN
+        self._turn_time = float(np.clip(math.inf if sharp or not rounded else gentle, *_TURN_TIMES))
         self._timetable = Timetable(plan)
         self._arcs: list[float] = path.arcs[:-1].tolist()
         self._segments: list[list[float]] = np.hstack([path.vertices, path.tangents]).tolist()
@@ -108,21 +116,16 @@ class Reference:
         """The target for a robot that has reached `arc`."""
         arc %= self.length
         now = self._timetable.time_at(arc)
-        soon = now + self._lookahead
-        turn = self._heading(soon + self._step) - self._heading(soon)
-        # A jump in speed is taken on time: early, it would cost a prompt base whole seconds.
-        ramped = math.isfinite(self.plan.limits.acceleration)
-        distance = self._distance(soon if ramped else now)
+        turning, ramping = now + self._turn_lead, now + self._speed_lead
+        turn = self._heading(turning + self._step) - self._heading(turning)
+        distance = self._timetable.arc_at(ramping + self._step) - self._timetable.arc_at(ramping)
         low, high = self._bounds[bisect_right(self._edges, arc) - 1]
         return Target(*self.pose_at(arc), min(distance / self._step, high), turn / distance, low)
 
-    def _distance(self, time: float) -> float:
-        return self._timetable.arc_at(time + self._step) - self._timetable.arc_at(time)
-
     def _heading(self, time: float) -> float:
         """The polyline's heading, unwrapped and averaged over a short time either side."""
-        half = _TURN_TIME / 2
-        return (self._integral(time + half) - self._integral(time - half)) / _TURN_TIME
+        half = self._turn_time / 2
+        return (self._integral(time + half) - self._integral(time - half)) / self._turn_time
 
     def _integral(self, time: float) -> float:
         period = self._timetable.period

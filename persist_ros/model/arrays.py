@@ -55,6 +55,11 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
 
 
+def totals(bins: Ints, values: Floats, count: int) -> Floats:
+    """(count,) the sum of the `values` that fall in each bin."""
+    return np.bincount(bins, values, count).astype(float, copy=False)
+
+
 def store(instance: object, **fields: Any) -> None:
     """Set fields of a frozen dataclass to their checked form, from `__post_init__`."""
     for name, value in fields.items():

@@ -129,8 +129,8 @@ class _Search:
         together = FANOUT if FANOUT * len(runs.cluster) <= _BATCH else 1
         for children in np.arange(FANOUT).reshape(-1, together):
             clusters = (FANOUT * runs.cluster + children[:, None]).ravel()
-            first, last, sure = (np.concatenate([part] * together) for part in runs[1:])
-            self.descend(depth + 1, _Runs(clusters, first, last, sure))
+            first, last = np.tile(runs.first, together), np.tile(runs.last, together)
+            self.descend(depth + 1, _Runs(clusters, first, last, np.tile(runs.sure, together)))
 
     def _in_body_frame(self, level: Level, runs: _Runs) -> tuple[Floats, Floats]:
         """Each cluster's centre as seen from the start of its run."""

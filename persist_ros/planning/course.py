@@ -113,7 +113,11 @@ def _rounded(robot: Robot) -> tuple[Path, float]:
         return braking + radius * (angle + 1) * (1 / speed - 1 / top)  # cells outlast the turn
 
     appetite = Appetite(
-        1.02 * limits.turning_radius(top), min(_COMFORT * reach, tolerance / 2), top, delay
+        1.02 * limits.turning_radius(top),
+        min(_COMFORT * reach, tolerance / 2),
+        tolerance,
+        top,
+        delay,
     )
     cell = np.searchsorted(fine, route.arcs[:-1], side="right") - 1
     path = round_corners(route, tightest[cell], appetite)
@@ -150,9 +154,10 @@ def _fastest(robot: Robot, path: Path, edges: Floats, low: Floats, high: Floats)
     high = np.maximum(np.minimum.reduce([np.roll(high, 1), high, np.roll(high, -1)]), low)
     fastest = slow_to_fit(high, np.diff(edges), acceleration)
     if (fastest < low).any():
+        place = _place(path, edges[np.argmax(fastest < low)])
         raise InputError(
             f"robot {robot.name}, limits.acceleration",
-            f"is too low to reach the minimum speed at {_place(path, edges[np.argmax(fastest < low)])}",
+            f"is too low to reach the minimum speed at {place}",
             "Raise it, or lower the minimum speed there.",
         )
     return fastest

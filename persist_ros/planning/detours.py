@@ -20,12 +20,14 @@ _LEADS = np.array([0.5, 1.05, 1.8, 2.75, 4.0, 7.0])  # radii from a corner to a 
 class Appetite(NamedTuple):
     """How much more than the least a corner may be rounded, to keep up speed.
 
-    Radii go up to `widest` while the path strays under `comfort`, both in metres. `delay` gives
-    the seconds lost, against top speed, in turning at a radius through an angle.
+    Radii go up to `widest` while the path strays under `comfort`; only noise may take it as far
+    as `tolerance`. All are in metres. `delay` gives the seconds lost, against top speed, in
+    turning at a radius through an angle.
     """
 
     widest: float
     comfort: float
+    tolerance: float
     top_speed: float
     delay: Callable[[float, float], float]
 

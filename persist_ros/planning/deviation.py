@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from persist_ros.model.arrays import Floats
 from persist_ros.model.path import Path
 
-_SAMPLES = 20_000
+_SAMPLES = 5000
 
 
 def deviation(route: Path, driven: Path) -> tuple[float, Floats]:
@@ -32,7 +32,7 @@ def stray(one: Floats, other: Floats) -> float:
 
 def _farthest(line: Path, target: Path) -> tuple[float, Floats]:
     places, marks = line.position_at(_sampled(line)), _sampled(target)
-    _, nearest = cKDTree(target.position_at(marks)).query(places, k=6)
+    _, nearest = cKDTree(target.position_at(marks)).query(places, k=6, eps=0.01)
     segments = target.segment_at(marks)[nearest]
     segments = np.hstack([segments, segments - 1])
     distances = _to_segments(places[:, None], target.vertices[segments], target.steps[segments])

@@ -19,7 +19,7 @@ from persist_ros.planning.problem import Problem, prepare
 
 _NAMED = 8  # points
 _SPARE = 1.005  # remedies go this much past the edge of stability
-_THIN = 1.1  # capacity over production, below which a grazed point is at risk
+_THIN = 1.25  # capacity over production, below which a grazed point is at risk
 _SLOWEST = 1e-3  # the least factor tried on the minimum speeds
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Floats, totals
 from persist_ros.planning.objectives import Shortfall
 from persist_ros.planning.problem import Problem, Times
 from persist_ros.planning.solver import (
@@ -35,7 +35,7 @@ class Sustained:
 
 def sustain(problem: Problem, wanted: float) -> Sustained:
     """The largest share found. A local search tries further starts until it has `wanted`."""
-    weights = np.zeros(len(problem.demand.index))
+    weights: Floats = np.zeros(len(problem.demand.index))
     if not problem.demand.production.any():
         return Sustained(np.inf, np.inf, problem.fastest, weights)
     objective = Shortfall.relative(problem)
@@ -44,7 +44,7 @@ def sustain(problem: Problem, wanted: float) -> Sustained:
         return Sustained(0.0, 0.0, problem.fastest, weights)
     ceiling = 1 - relaxed.goal + objective.program.tolerance(relaxed.goal)
     producing = np.flatnonzero(problem.demand.production)  # all that the objective holds
-    weights = np.bincount(producing[objective.cuts.points], relaxed.prices, len(weights))
+    weights = totals(producing[objective.cuts.points], relaxed.prices, len(weights))
     if is_drivable(problem, relaxed.times):
         return Sustained(
             problem.sustained_share(relaxed.times),
@@ -57,7 +57,7 @@ def sustain(problem: Problem, wanted: float) -> Sustained:
     for start in (relaxed.times, problem.slowest, problem.fastest):
         found = solve_drivably(objective, slowed(problem, start))
         if found and (share := problem.sustained_share(found.times)) > best.share:
-            weights = np.bincount(producing[objective.cuts.points], found.prices, len(weights))
+            weights = totals(producing[objective.cuts.points], found.prices, len(weights))
             best = Sustained(share, ceiling, hurried(problem, found.times), weights)
         if best.share >= wanted:
             break

@@ -35,7 +35,7 @@ class Cuts(NamedTuple):
 
     def select(self, rows: Bools) -> Cuts:
         """Some of the rows."""
-        return Cuts(*(part[np.flatnonzero(rows)] for part in self))
+        return Cuts._make(part[np.flatnonzero(rows)] for part in self)
 
     @staticmethod
     def join(*parts: Cuts) -> Cuts:
@@ -122,7 +122,7 @@ class Program:
                         course.lengths / own, course.lengths, course.acceleration, way
                     )
                     offset /= self.units[robot]
-                    terms = [(cells, slope), (np.roll(cells, -way), -1.0)]
+                    terms = (cells, slope), (np.roll(cells, -way), -1.0)
                     blocks.append(matrix(self._width, *terms, (self._cells + robot, offset)))
         self._tangents = sparse.vstack(blocks, format="csr")
 

@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.motion import Pose
@@ -30,7 +31,7 @@ def round_corners(path: Path, tightest: Floats, appetite: Appetite) -> Path:
         path, tightest = Path(path.vertices[bends]), tightest[bends]
     jagged = _room(path, tightest * np.tan(np.abs(path.turns) / 2)) < 1
     if jagged.sum() > max(_NOISY, len(jagged) / 20):
-        path, tightest = _smoothed(path, tightest, widest, comfort)
+        path, tightest = _smoothed(path, tightest, appetite)
     path, tightest, stuck = _fillet(path, tightest, widest, comfort)
     if stuck.any():
         radius = float(tightest[stuck].max())
@@ -40,14 +41,20 @@ def round_corners(path: Path, tightest: Floats, appetite: Appetite) -> Path:
     return _inscribed(path, widest) if abs(path.curvatures).max() * tightest.max() > 1.01 else path
 
 
-def _smoothed(path: Path, tightest: Floats, widest: float, comfort: float) -> tuple[Path, Floats]:
-    """A noisy recording, blurred as widely as `comfort` allows; with `tightest` to match."""
+def _smoothed(path: Path, tightest: Floats, appetite: Appetite) -> tuple[Path, Floats]:
+    """A noisy recording, blurred as widely as moves it little more than its noise."""
     arcs, step = np.linspace(0, path.length, 2 * len(tightest), endpoint=False, retstep=True)
     places = path.position_at(arcs)
-    width = min(widest, path.length / 20) / step
+    width = min(max(appetite.widest / step, 16), len(arcs) / 20)
+
+    def blur(samples: float) -> tuple[Floats, float]:
+        blurred = gaussian_filter1d(places, samples, axis=0, mode="wrap")
+        return blurred, cKDTree(blurred).query(places, eps=0.01)[0].max()
+
+    allowed = min(max(appetite.comfort, 1.5 * blur(10)[1]), 0.8 * appetite.tolerance)
     while width >= 1:
-        blurred = gaussian_filter1d(places, width, axis=0, mode="wrap")
-        if np.hypot(*(blurred - places).T).max() <= comfort:
+        blurred, strays = blur(width)
+        if strays <= allowed:
             kept = np.flatnonzero(Path.distinct(blurred))[:: max(1, int(width / 2))]
             return Path(blurred[kept]), tightest[path.segment_at(arcs[kept])]
         width /= 1.5

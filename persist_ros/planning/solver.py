@@ -21,9 +21,9 @@ def solve_exactly(objective: Objective) -> Solution | None:
     """The optimum over all rows, or None if there is none.
 
     Few rows bind. So solve with those found so far, check every point, add the worst offenders
-    and repeat. Slack rows are shed only in the first rounds, so they cannot cycle for ever.
-    Once the goal stops moving, the optimum is one of many, and a vertex would keep grazing new rows;
-    from then on the rows found are asked for a little slack where that is free.
+    and repeat. Slack rows are shed in the first rounds only, so the rounds cannot cycle. Once the
+    goal stops moving, the optimum is one of many, and a vertex would keep grazing new rows; from
+    then on the rows are asked for a little slack where that is free.
     """
     last, cushion = -np.inf, 0.0
     for number in range(_ROUNDS):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.arrays import Floats, Ints, totals
 from persist_ros.planning.steady_state import Schedule, Visits
 
 _FIRST_BATCH = 2048  # points that always get the best split
@@ -47,9 +47,9 @@ def split(schedules: Sequence[Schedule], production: Floats) -> tuple[Pieces, Fl
         for visits in schedule.visits
         for pieces in _pieces(robot, schedule, visits)
     ]
-    pieces = Pieces(*(np.concatenate(part) for part in zip(*found, strict=True)))
+    pieces = Pieces._make(map(np.concatenate, zip(*found, strict=True)))
     order = np.lexsort((pieces.duration, pieces.point))
-    pieces = Pieces(*(part[order] for part in pieces))
+    pieces = Pieces._make(part[order] for part in pieces)
     wanted = production[pieces.point]
     # Summed as shares of each point's production, so that small rates keep their precision.
     shares = np.minimum(pieces.size, wanted) / np.where(wanted > 0, wanted, 1.0)
@@ -63,7 +63,7 @@ def split_bounds(schedules: Sequence[Schedule], production: Floats, points: Ints
     if not len(points):
         return np.zeros(0)
     pieces, taken = split([schedule.select(points) for schedule in schedules], production[points])
-    return np.bincount(pieces.point, taken * pieces.duration, minlength=len(points))
+    return totals(pieces.point, taken * pieces.duration, len(points))
 
 
 def bounds(schedules: Sequence[Schedule], production: Floats) -> Floats:
@@ -153,7 +153,7 @@ def _pieces(robot: int, schedule: Schedule, visits: Visits) -> Iterator[Pieces]:
     gaps = count * np.arange(count) + (np.arange(count) + 1) % count
     step = max(1, _TABLE // count**2)
     for begin in range(0, len(visits.points), step):
-        some = Visits(*(part[..., begin : begin + step] for part in visits))
+        some = Visits._make(part[..., begin : begin + step] for part in visits)
         durations, covers = _windows(some, schedule.period)
         points, final = some.points, some.covered[-1] / schedule.period
         window, slope = gaps[durations[gaps].argmax(axis=0)], np.zeros(len(points))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -20,6 +21,7 @@ from persist_ros.sim.drivers import tracked
 from persist_ros.sim.world import World
 
 _FRAMES, _FRAME_MS, _TILES = 100, 80, 4000
+_FLAT = getattr(Image, "Dither", Image).NONE  # older Pillow has it at the top level
 
 
 def save_animation(task: Task, plan: Plan, file: str | Path, lag: float) -> None:
@@ -35,7 +37,7 @@ def save_animation(task: Task, plan: Plan, file: str | Path, lag: float) -> None
     marks = drawing.field(axes, tiles, levels[0], float(levels.max()))
     colour_bar(axes, marks, "Z (field units)")
     clock = axes.set_title(" ")
-    shapes = []
+    shapes: list[tuple[Any, ...]] = []
     for index, driver in enumerate(drivers):
         colour = drawing.colour(index)
         drawing.loop(axes, driver.plan.path, color=colour, linewidth=1)
@@ -60,7 +62,7 @@ def save_animation(task: Task, plan: Plan, file: str | Path, lag: float) -> None
             axes.draw_artist(artist)
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())[..., :3]))
     palette = frames[0].quantize(255)
-    first, *rest = (frame.quantize(palette=palette, dither=0) for frame in frames)
+    first, *rest = (frame.quantize(palette=palette, dither=_FLAT) for frame in frames)
     content = io.BytesIO()
     first.save(content, "GIF", save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
     write_atomically(file, content.getvalue())

@@ -100,7 +100,7 @@ def routes_by_speed(axes: Axes, robots: Sequence[RobotPlan]) -> Any:
         cells = np.minimum(np.searchsorted(robot.edges, arcs[:-1], side="right"), len(robot.speeds))
         order = np.argsort(-robot.speeds[cells - 1])  # the slow on top, where a route retraces
         lines = LineCollection(
-            np.stack([places[:-1], places[1:]], axis=1)[order],
+            list(np.stack([places[:-1], places[1:]], axis=1)[order]),
             array=robot.speeds[cells - 1][order],
             cmap=SPEED_MAP,
             norm=scale,
@@ -110,9 +110,11 @@ def routes_by_speed(axes: Axes, robots: Sequence[RobotPlan]) -> Any:
         axes.add_collection(lines, autolim=False)
         x, y = robot.path.vertices[0]
         axes.plot(x, y, "ko", markersize=4)
-        axes.quiver(x, y, *robot.path.tangents[0], angles="xy", scale=14, width=0.006, zorder=4)
-        label = robot.path.position_at(0.07 * robot.path.length)
-        axes.annotate(robot.name, label, (5, 5), textcoords="offset points", path_effects=HALO)
+        dx, dy = 24 * robot.path.tangents[0]
+        arrow = {"arrowstyle": "<|-", "color": "black", "shrinkB": 0}
+        axes.annotate("", (x, y), (dx, dy), textcoords="offset points", arrowprops=arrow)
+        x, y = robot.path.position_at(0.07 * robot.path.length)
+        axes.annotate(robot.name, (x, y), (5, 5), textcoords="offset points", path_effects=HALO)
     return lines
 
 

@@ -55,7 +55,7 @@ def main_figure(summary: Summary) -> Figure:
     """Routes and peaks side by side, over the speed profiles of the first few robots."""
     robots, tall = summary.plan.robots[:3], 0.9 + 4.0 * _aspect(summary.task)
     figure = new_figure(11.5, tall + 2.3)
-    maps, profiles = figure.subfigures(2, 1, height_ratios=[tall, 2.3])
+    maps, profiles = figure.subfigures(2, 1, squeeze=False, height_ratios=[tall, 2.3])[:, 0]
     left, right = maps.subplots(1, 2)
     for axes, draw, title in (
         (left, _routes, "Planned speed"),

@@ -123,7 +123,8 @@ def _playback(summary: Summary) -> str:
     return f"""<p>One lap of the slowest robot, once the field has settled.</p>
 <canvas id="playback" role="img" aria-label="The robots and the field"></canvas>
 <div class="controls"><button id="play" type="button">Play</button>
-<input id="time" type="range" min="0" value="0" aria-label="Time"><output id="reading"></output></div>
+<input id="time" type="range" min="0" value="0" aria-label="Time">
+<output id="reading"></output></div>
 <script id="playback-data" type="application/json">{data}</script>
 <script>{_read("playback.js")}</script>"""
 

@@ -6,7 +6,9 @@ import pytest
 from persist_ros import InfeasibleError, plan
 from persist_ros.model.robot import Limits
 from persist_ros.planning.diagnose import apply_remedy
+from persist_ros.planning.feasibility import sustain
 from persist_ros.planning.planner import check
+from persist_ros.planning.problem import prepare
 from persist_ros.planning.summary import summarise
 from test.tasks import SQUARE, random_task, reference, simple_task, with_robots
 
@@ -38,7 +40,8 @@ def test_every_remedy_works_and_little_less_would(task):
     assert {"production", "consumption"} <= {remedy.kind for remedy in diagnosis.remedies}
     for remedy in diagnosis.remedies:
         assert plan(apply_remedy(task, remedy.kind, remedy.factor)).production_tolerance > 0
-        diagnose(apply_remedy(task, remedy.kind, remedy.factor**0.6))
+        halfway = prepare(apply_remedy(task, remedy.kind, remedy.factor**0.6))
+        assert sustain(halfway, 0.0).share < 1 + (task.reserve or 0)
 
 
 def test_the_points_named_conflict_on_their_own():

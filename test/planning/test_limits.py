@@ -22,7 +22,7 @@ ROUTES = {
     "spike": [[0, 0], [10, 0], [0, 0.5]],
     "hairpins": [[0, 0], [10, 0], [10, 0.2], [0, 0.2], [0, 0.4], [10, 0.4], [10, 3], [-2, 3]],
     "square in tiny steps": Path(SQUARE).position_at(np.arange(0, 40, 0.02)),
-    "noisy recording": circle(5, 600) + [5, 5] + np.random.default_rng(0).normal(0, 0.01, (600, 2)),
+    "noisy recording": circle(5, 600) + np.random.default_rng(0).normal(5, 0.01, (600, 2)),
 }
 
 
@@ -86,6 +86,14 @@ def test_every_objective_keeps_the_limits_alone_and_in_teams(objective, robots, 
     task = with_robots(replace(task, ignore_unreachable=True), limits=LIMITS, cells=50)
     for robot, own in zip(task.robots, plan(task, objective).robots, strict=True):
         assert_drivable(robot, own.speeds, own.path, own.edges)
+
+
+def test_a_very_noisy_recording_is_smoothed_and_not_crawled_along():
+    route = circle(20, 3000) + np.random.default_rng(0).normal(0, 0.08, (3000, 2))
+    course = lay_course(simple_task(route, [[0, 0]], limits=LIMITS).robots[0])
+    assert course.path.length == pytest.approx(40 * math.pi, rel=0.01)
+    assert course.fastest.mean() > 1.5
+    assert course.deviation < 0.45
 
 
 def test_a_smooth_basis_keeps_the_limits_too():

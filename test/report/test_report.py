@@ -1,0 +1,126 @@
+import html
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from persist_ros import plan
+from persist_ros.model.footprint import Disk
+from persist_ros.model.site import SiteMap
+from persist_ros.planning.summary import summarise
+from persist_ros.report import figures, page
+from persist_ros.report.tiles import tile
+from test.cli.command import INFEASIBLE, SCENARIO, run, write
+from test.tasks import SQUARE, simple_task
+
+CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
+TITLE = r'</title><script>document.title = "run"</script><b>$\frac{ & ${body} 倉庫'
+
+# Opens the report in a frame, works its controls as a reader would, and writes down what it saw.
+READER = """<iframe src="report.html" width="1000" height="800"></iframe><pre id="seen"></pre>
+<script>
+const wait = (ms) => new Promise((done) => setTimeout(done, ms));
+onload = async () => {
+  const page = frames[0].document, get = (id) => page.getElementById(id);
+  for (let i = 0; i < 200 && !get("reading").textContent; i++) await wait(25);
+  const look = () => [get("reading").textContent, get("playback").toDataURL()];
+  const first = look();
+  get("time").value = 150;
+  get("time").dispatchEvent(new Event("input"));
+  const second = look();
+  get("play").click();
+  await wait(500);
+  seen.textContent = JSON.stringify({
+    title: page.title, heading: page.querySelector("h1").textContent,
+    opening: page.querySelector("section").textContent,
+    pictures: [...page.images].map((image) => image.naturalWidth),
+    readings: [first[0], second[0]], redrawn: first[1] !== second[1],
+    played: Number(get("time").value), bold: page.querySelectorAll("b").length,
+  });
+};
+</script>"""
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_the_page_works_in_a_browser_and_text_stays_text(capsys, tmp_path):
+    scenario = write(tmp_path, f"{SCENARIO}title: {json.dumps(TITLE)}\n")
+    assert run(capsys, "report", scenario, "-o", tmp_path / "report.html").status == 0
+    (tmp_path / "reader.html").write_text(READER)
+    flags = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom
+        --disable-background-networking --disable-component-update --allow-file-access-from-files
+        --virtual-time-budget=20000 --enable-logging=stderr""".split()  # noqa: SIM905
+    flags += ["--no-sandbox"] * (os.geteuid() == 0) + [f"--user-data-dir={tmp_path / 'profile'}"]
+    browser = subprocess.run(
+        [CHROMIUM, *flags, (tmp_path / "reader.html").as_uri()],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=180,
+    )
+    assert "CONSOLE" not in browser.stderr
+    seen = json.loads(html.unescape(re.search('<pre id="seen">(.*?)</pre>', browser.stdout)[1]))
+    assert (seen["title"], seen["heading"], seen["bold"]) == (TITLE, TITLE, 0)
+    for phrase in ("Stable", "peaks at", "A lap takes", "tolerates", "constant speed"):
+        assert phrase in seen["opening"]
+    assert len(seen["pictures"]) == 4 and min(seen["pictures"]) > 500
+    assert seen["readings"][0].startswith("0.0 s") and len(set(seen["readings"])) == 2
+    assert seen["redrawn"]
+    assert seen["played"] > 150
+
+
+def test_a_million_points_stay_under_10_mb_and_need_no_network():
+    side = np.linspace(0, 10, 1000)
+    points = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    production = np.random.default_rng(0).uniform(0, 0.05, len(points))  # noise packs worst
+    task = simple_task(SQUARE, points, production, footprint=Disk(7))
+    task = replace(task, spacing=(side[1], side[1]))
+    text = page.feasible("Large", summarise(task, plan(task)))
+    assert len(text.encode()) < 10e6
+    assert "1,000,000 points" in text
+    assert not re.search(r"https?://|(src|href)=\"(?!data:)", text)
+
+
+def test_an_infeasible_task_gets_a_page_with_conflicts_and_remedies(capsys, tmp_path):
+    result = run(capsys, "report", write(tmp_path, INFEASIBLE), "-o", tmp_path / "report.html")
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert result.status == 3
+    assert "Not stable" in text
+    assert "<td>1</td><td>5</td><td>10</td>" in text
+    assert "multiply the minimum speed" in text
+
+
+@pytest.mark.parametrize("spacing", [None, (0.1, 0.1)])
+def test_tiles_are_few_and_never_hide_the_worst_point(spacing):
+    points = 0.1 * np.array(list(np.ndindex(300, 200)))
+    values = np.random.default_rng(0).random(len(points))
+    task = replace(simple_task(SQUARE, points), spacing=spacing)
+    tiles = tile(task, values, 1000)
+    assert 400 < len(tiles.points) <= 1500
+    assert values.argmax() in tiles.points
+    assert (abs(points[tiles.points] - tiles.centres) <= tiles.size / 2 + 1e-9).all()
+
+
+def test_a_rotated_map_lies_under_the_routes():
+    wall = np.zeros((40, 100), dtype=bool)
+    wall[10:20, 40:60] = True  # about (5, 1.5) in the map, and so (8.5, 5) once turned
+    site = SiteMap(~wall, wall, 0.1, (10.0, 0.0, np.pi / 2))
+    figure, axes = figures.map_figure(replace(simple_task(SQUARE, [[5, 0]]), site_map=site))
+    picture = Image.open(io.BytesIO(figures.render(figure))).convert("L")
+    for place, shade in (((8.5, 5), 0), ((5, 1.5), 255)):
+        x, y = axes.transData.transform(place)
+        assert picture.getpixel((int(x), int(picture.height - y))) == shade
+
+
+def test_the_main_figure_and_the_animation_are_saved(capsys, tmp_path):
+    scenario = write(tmp_path)
+    assert run(capsys, "plan", scenario, "--plot", tmp_path / "plan.png").status == 0
+    assert Image.open(tmp_path / "plan.png").width > 1000
+    assert run(capsys, "simulate", scenario, "--animate", tmp_path / "lap.gif").status == 0
+    animation = Image.open(tmp_path / "lap.gif")
+    assert animation.n_frames > 50
