@@ -12,7 +12,7 @@ from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.exceptions import NameValidationException
+from rclpy.exceptions import NameValidationException, ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -113,7 +113,7 @@ def run_node(make_node: Callable[[], PersistNode]) -> int:
         try:
             with ros_context() as executor:
                 _spin(make_node(), executor, signals)
-        except NameValidationException as error:
+        except (NameValidationException, ParameterException) as error:
             print(f"error: {error}", file=sys.stderr)
             return 2
         except PersistError as error:

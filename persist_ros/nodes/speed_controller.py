@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from builtin_interfaces.msg import Time
@@ -62,8 +61,8 @@ class SpeedController(PersistNode):
         self._reported: State | None = None
         self._trouble = ""
         self.create_subscription(Trajectory, "trajectory", self._on_trajectory, LATCHED)
-        self._offer("pause", self._controller.pause, "paused")
-        self._offer("resume", self._controller.resume, "no longer paused")
+        self.create_service(Trigger, "pause", self._pause)
+        self.create_service(Trigger, "resume", self._resume)
 
         self._poses: PoseSource | None = None
         self._tick, self._answer = Time(), STOP
@@ -106,15 +105,14 @@ class SpeedController(PersistNode):
         except InputError as error:
             self._controller.reject_trajectory(f"the trajectory was refused: {error}")
 
-    def _offer(self, name: str, action: Callable[[], None], answer: str) -> None:
-        def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-            action()
-            if name == "pause":
-                self._halt()
-            response.success, response.message = True, answer
-            return response
+    def _pause(self, *_: object) -> Trigger.Response:
+        self._controller.pause()
+        self._halt()
+        return Trigger.Response(success=True, message="paused")
 
-        self.create_service(Trigger, name, serve)
+    def _resume(self, *_: object) -> Trigger.Response:
+        self._controller.resume()
+        return Trigger.Response(success=True, message="no longer paused")
 
     def _on_timer(self) -> None:
         assert self._poses is not None

@@ -122,6 +122,7 @@ class Graph(ExitStack):
             **os.environ,
             "ROS_DOMAIN_ID": str(domain),
             "ROS_PYTHON_CHECK_FIELDS": "1",  # as Humble always does
+            "OPENBLAS_NUM_THREADS": "1",  # each process starts sooner
             "ROS_LOG_DIR": str(self.folder / "log"),
         }
         self.callback(self._end_processes)  # after the probe has left, which is quicker and safer
@@ -150,10 +151,10 @@ class Graph(ExitStack):
         """Start a node that `persist_ros.nodes.graph` described."""
         return self.start(*command_line(spec), **{PARENT_VARIABLE: str(os.getpid())})
 
-    def start_graph(self, scenario, without=(), **options):
+    def start_graph(self, scenario, **options):
         """Start the nodes of `graph.describe`, and return their processes by full name."""
         specs = describe(load_task(scenario), str(scenario), **options)
-        return {spec.name: self.start_spec(spec) for spec in specs if spec.name not in without}
+        return {spec.name: self.start_spec(spec) for spec in specs}
 
     def node(self, executable, namespace="/", **parameters):
         """Start one of our nodes."""

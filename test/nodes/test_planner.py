@@ -21,7 +21,7 @@ def test_a_good_replan_is_adopted_smoothly_and_a_bad_one_changes_nothing(ros, tm
     statuses = ros.record(ControllerStatus, "/rover/status")
     commands = ros.record(TwistStamped, "/rover/cmd_vel", 1000)
     file = scenarios.write(tmp_path, scenarios.lone())
-    ros.up(file, "--speedup", 8)
+    ros.start_graph(file, speedup=8)
     ros.wait_until(lambda: states and states[-1].elapsed > 3)
     since = len(statuses)
 

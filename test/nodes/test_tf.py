@@ -41,7 +41,8 @@ def test_a_correction_moves_the_robot_back_and_stale_tf_stops_it(ros, tmp_path, 
     robot = Robot(ros, gives=TFMessage, topics=("cmd_vel", f"{namespace}/tf"), reliable=True)
     robot.fall_silent()
     states = ros.record(FieldState, "/field/state")
-    ros.up(scenarios.write(tmp_path, scenarios.lone(ros={"pose_type": "tf"})), "--sim", "none")
+    file = scenarios.write(tmp_path, scenarios.lone(ros={"pose_type": "tf"}))
+    ros.start_graph(file, simulated=False)
     robot.assert_stopped("bad_pose", "no transform from map to base_link")
     ros.wait_until(lambda: states and states[-1].silent)
 
@@ -89,7 +90,7 @@ def test_a_static_transform_places_odometry_but_is_no_pose(ros):
 
 def test_the_built_in_simulator_publishes_tf(ros, tmp_path):
     messages = ros.record(TFMessage, "/tf")
-    ros.up(scenarios.write(tmp_path, scenarios.team()), "--speedup", 10)
+    ros.start_graph(scenarios.write(tmp_path, scenarios.team()), speedup=10)
     ros.wait_until(lambda: messages and messages[-1].transforms[0].transform.translation.x < 0)
     frames = [(t.header.frame_id, t.child_frame_id) for t in messages[-1].transforms]
     assert frames == [("map", "r0/base_link"), ("map", "r1/base_link")]

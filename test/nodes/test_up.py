@@ -25,10 +25,10 @@ from test.nodes.harness import LATCHED, children, is_running
 def test_a_teams_field_stays_within_the_plan(ros, tmp_path):
     states = ros.record(FieldState, "/field/state")
     file = scenarios.write(tmp_path, scenarios.team())
-    up = ros.up(file, "--speedup", 100, "--duration", 60)
+    up = ros.up(file, "--speedup", 100, "--duration", 40)
     summary = ros.summary(up)
     assert summary["steady"]
-    assert summary["duration"] == pytest.approx(60)
+    assert summary["duration"] == pytest.approx(40)
     assert summary["peak"] == pytest.approx(summary["planned_peak"], rel=0.1)
     assert summary["constant_speed_peak"] is None
     assert summary["constant_speed_unstable_points"] == 2

@@ -99,6 +99,7 @@ BAD_PARAMETERS = [
     ("speed_controller", {"start": [1.0, 2.0]}, "Give 3"),
     ("speed_controller", {"command_topic": "cmd vel"}, "cmd vel"),
     ("speed_controller", {"plan": "absent.json"}, "absent.json"),
+    ("planner", {"use_sim_time": "maybe"}, "use_sim_time"),
     ("planner", {}, "scenario"),
     ("planner", {"scenario": "absent.yaml"}, "absent.yaml"),
     ("field_simulator", {"noise": -1}, "noise"),
