@@ -18,7 +18,7 @@ def _field_rows() -> Iterator[Row]:
     for key, name in (("state", "/field/state"), ("all", "state, cloud and markers")):
         case = f"Field simulator, 10⁵ points, 10 robots, publishing {name}"
         yield Row(case, None, figures[f"{key}_core_share"], "of a core", most=0.5)
-        yield Row("The same: updates received", None, figures[f"{key}_rate"], "Hz", least=9.5)
+        yield Row("The same: updates received", None, figures[f"{key}_hz"], "Hz", least=9.5)
 
 
 if __name__ == "__main__":

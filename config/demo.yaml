@@ -17,7 +17,6 @@ robots:
     speed: {min: 0.15, max: 1.5}
     limits: {acceleration: 1.5, yaw_rate: 2.0}
     cells: 100
-    controller: {lookahead: 0}   # the built-in simulator responds at once
   - name: east
     path: {shape: circle, center: [8.7, 3.5], radius: 2.5}
     footprint: {polygon: [[-1.3, -2.0], [1.3, -2.0], [1.3, 2.6], [-1.3, 2.6]]}
@@ -25,4 +24,3 @@ robots:
     speed: {min: 0.15, max: 1.5}
     limits: {acceleration: 1.5, yaw_rate: 2.0}
     cells: 100
-    controller: {lookahead: 0}   # the built-in simulator responds at once

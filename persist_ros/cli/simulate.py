@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plan", metavar="FILE", help="a saved plan, instead of planning")
     parser.add_argument("--duration", type=common.positive, metavar="S", help="simulated seconds")
     parser.add_argument(
-        "--lag", type=float, default=0.0, metavar="S", help="the vehicles' response time"
+        "--lag", type=float, metavar="S", help="the vehicles' response time, instead of lookahead"
     )
     parser.add_argument("--animate", metavar="FILE", help="save a lap in steady state as a GIF")
 

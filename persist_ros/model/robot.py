@@ -124,6 +124,14 @@ class Robot:
             raise InputError("cells", f"is {self.cells}", f"Give from 1 to {MAX_CELLS}.")
 
     @property
+    def lag(self) -> float:
+        """The seconds by which simulators let this robot's speeds trail its commands.
+
+        That is the controller's `lookahead`. A robot with no limit on acceleration has no lag.
+        """
+        return self.tuning.lookahead if math.isfinite(self.limits.acceleration) else 0.0
+
+    @property
     def namespace(self) -> str:
         """The robot's absolute ROS namespace: `/rover`, or `/` for none."""
         name = self.name if self.link.namespace is None else self.link.namespace

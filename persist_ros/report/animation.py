@@ -24,7 +24,7 @@ _FRAMES, _FRAME_MS, _TILES = 100, 80, 4000
 _FLAT = getattr(Image, "Dither", Image).NONE  # older Pillow has it at the top level
 
 
-def save_animation(task: Task, plan: Plan, file: str | Path, lag: float) -> None:
+def save_animation(task: Task, plan: Plan, file: str | Path, lag: float | None) -> None:
     """Simulate two laps of the slowest robot, and save the third."""
     tiles = tile(task, evaluate(task, plan.robots).peaks, _TILES)
     drivers = tracked(task, plan.robots, lag)

@@ -113,8 +113,7 @@ def routes_by_speed(axes: Axes, robots: Sequence[RobotPlan]) -> Any:
         dx, dy = 24 * robot.path.tangents[0]
         arrow = {"arrowstyle": "<|-", "color": "black", "shrinkB": 0}
         axes.annotate("", (x, y), (dx, dy), textcoords="offset points", arrowprops=arrow)
-        x, y = robot.path.position_at(0.07 * robot.path.length)
-        axes.annotate(robot.name, (x, y), (5, 5), textcoords="offset points", path_effects=HALO)
+        axes.annotate(robot.name, (x, y), (7, -12), textcoords="offset points", path_effects=HALO)
     return lines
 
 

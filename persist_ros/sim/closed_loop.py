@@ -40,14 +40,15 @@ def simulate(
     plan: Plan,
     *,
     duration: float | None = None,
-    lag: float = 0.0,
+    lag: float | None = None,
     phases: Sequence[float] | None = None,
 ) -> Simulation:
     """Drive `plan` with the real controller, and integrate the field from the poses.
 
     The field starts at zero once the robots are under way, and rises to its steady state. Without
     a `duration`, in seconds, the run lasts until the peak has settled. `lag` is the time constant
-    of the vehicles' speeds. `phases` are the shares of a lap at which the robots start.
+    of the vehicles' speeds, by default each robot's own. `phases` are the shares of a lap at which
+    the robots start.
     """
     if duration is not None and not 0 < duration < math.inf:
         raise InputError("duration", f"is {duration}", "Give a positive number of seconds.")

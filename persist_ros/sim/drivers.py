@@ -85,15 +85,18 @@ class Tracked:
 
 
 def tracked(
-    task: Task, robots: Sequence[RobotPlan], lag: float, phases: Sequence[float] | None = None
+    task: Task,
+    robots: Sequence[RobotPlan],
+    lag: float | None,
+    phases: Sequence[float] | None = None,
 ) -> list[Tracked]:
-    """A controlled unicycle for each of `task`'s robots."""
+    """A controlled unicycle for each of `task`'s robots, with its own lag unless one is given."""
     phases = [0.0] * len(robots) if phases is None else phases
     if len(phases) != len(robots) or not all(map(math.isfinite, phases)):
         raise InputError("phases", f"are {list(phases)}", "Give one number for each robot.")
-    if not 0 <= lag < math.inf:
+    if lag is not None and not 0 <= lag < math.inf:
         raise InputError("lag", f"is {lag}", "Give zero or more seconds.")
     return [
-        Tracked(plan, robot.tuning, lag, phase)
+        Tracked(plan, robot.tuning, robot.lag if lag is None else lag, phase)
         for plan, robot, phase in zip(in_task_order(task, robots), task.robots, phases, strict=True)
     ]

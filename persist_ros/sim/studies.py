@@ -139,7 +139,7 @@ class Studies:
         rows = []
         for name, (own_task, own_plan) in runs.items():
             seen = simulate(
-                own_task, own_plan, duration=_LAPS * max(r.period for r in own_plan.robots)
+                own_task, own_plan, lag=0.0, duration=_LAPS * max(r.period for r in own_plan.robots)
             )
             rows.append(
                 {
