@@ -8,10 +8,10 @@ from __future__ import annotations
 from typing import Any
 
 PRESETS: dict[str, dict[str, Any]] = {
-    # A Burger, whose wheels allow 0.22 m/s or 2.84 rad/s but not both. The Waffle is faster.
+    # A Burger. The lateral acceleration keeps the outer wheel under its 0.22 m/s in a turn.
     "turtlebot3": {
         "speed": {"min": 0.04, "max": 0.18},
-        "limits": {"acceleration": 0.3, "yaw_rate": 1.0},
+        "limits": {"acceleration": 0.3, "yaw_rate": 1.0, "lateral_acceleration": 0.06},
         "size": 0.21,
         "ros": {"base_frame": "base_footprint"},
         "controller": {"lookahead": 0.1},

@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[2]
 UNDERLAY = """ament-cmake ament-cmake-include-directories ament-cmake-libraries ament-cmake-pytest
     ament-cmake-ros ament-cmake-ros-core ament-package common-interfaces rclpy[fastrtps]
     rosidl-core-generators rosidl-default-generators"""
-TOOLS = """catkin-pkg cmake<4 colcon-bash colcon-ros colcon-recursive-crawl colcon-test-result
+TOOLS = """catkin-pkg cmake<4 colcon-bash colcon-ros colcon-recursive-crawl
     hypothesis jsonschema matplotlib pyproj pytest scipy shapely tqdm transforms3d"""
 
 
@@ -95,7 +95,7 @@ def test_a_wheel_built_from_the_source_distribution(shell):
 
 
 def test_a_git_url(shell):
-    shell.run(f"pip install 'persist_ros[ros] @ git+{ROOT.as_uri()}'")
+    shell.run(f"pip install 'persist_ros[ros] @ git+file://localhost{ROOT}'")
     shell.assert_plans()
     shell.assert_runs_the_graph()
 
@@ -119,8 +119,8 @@ def test_colcon(sourced, options):
     program = ". workspace/install/setup.bash && workspace/install/*/lib/persist_ros/persist-ros"
     sourced.assert_plans(program)
     sourced.assert_runs_the_graph(program)
-    sourced.run("cd workspace && PYTEST_ADDOPTS='-k subscriber' colcon test")
-    assert "0 errors, 0 failures, 0 skipped" in sourced.run("cd workspace && colcon test-result")
+    test = "colcon test --return-code-on-test-failure --event-handlers console_direct+"
+    assert "1 passed" in sourced.run(f"cd workspace && PYTEST_ADDOPTS='-k comes_late' {test}")
 
 
 def test_make_uses_a_sourced_ros_and_installs_no_wheels_over_it(sourced):
