@@ -104,7 +104,7 @@ def _simulator(task: Task, plan: Plan | None, pace: Mapping[str, Any]) -> NodeSp
         "robots": [robot.name for robot in task.robots],
         "namespaces": [robot.namespace for robot in task.robots],
         "poses": [value for robot in task.robots for value in start_pose(paths[robot.name])],
-        "lags": [float(robot.tuning.lookahead) for robot in task.robots],
+        "lags": [float(robot.lag) for robot in task.robots],
         "rate": max(robot.tuning.rate for robot in task.robots),
         "frame": task.frame,
     }

@@ -51,6 +51,7 @@ class SpeedController(PersistNode):
         self._tuning = declare_options(self, Tuning)
         self._controller = Controller(self._tuning)
         self._frame = ""
+        self._awaits_trajectory = not self._settings.plan
         if self._settings.plan:
             self._load_plan(self._settings.plan)
 
@@ -99,6 +100,7 @@ class SpeedController(PersistNode):
         self._frame = plan.frame.lstrip("/")
 
     def _on_trajectory(self, message: Trajectory) -> None:
+        self._awaits_trajectory = False
         try:
             self._controller.set_trajectory(robot_plan(message))
             self._frame = message.header.frame_id.lstrip("/")
@@ -130,8 +132,8 @@ class SpeedController(PersistNode):
 
     def _on_tick(self, odometry: Odometry) -> None:
         """Answer the simulator with a command that bears the tick's stamp."""
-        if not self._frame and self._controller.status.state is State.NO_TRAJECTORY:
-            self._halt()  # no answer, so that the run starts alike however long planning takes
+        if self._awaits_trajectory:  # neither step nor answer, so that every run starts alike
+            self._port.send(STOP, self._command_stamp())
             return
         if odometry.header.stamp != self._tick:  # else the simulator is asking again
             self._tick = odometry.header.stamp

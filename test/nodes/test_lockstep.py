@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from test.nodes import scenarios
-from test.nodes.harness import LATCHED, children  # isort: split
+from test.nodes.harness import LATCHED, Graph, children  # isort: split
 
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
@@ -22,26 +22,33 @@ from persist_ros.nodes.graph import describe
 from persist_ros.nodes.stamps import SECOND, nanoseconds
 
 
-def test_the_result_is_the_same_at_another_speedup_and_with_nodes_that_stall(ros, tmp_path):
-    file = scenarios.write(tmp_path, scenarios.team())
-    states = ros.record(FieldState, "/field/state", LATCHED)
+def final_state(folder, speedup, last, stall):
+    """Run a team for 20 s, starting the node `last` once the others are waiting for it."""
+    folder.mkdir()
+    file = scenarios.write(folder, scenarios.team())
+    specs = {s.name: s for s in describe(load_task(file), str(file), speedup=speedup, duration=20)}
+    with Graph(folder) as ros:
+        states = ros.record(FieldState, "/field/state", LATCHED)
+        statuses = ros.record(ControllerStatus, "/r0/status")
+        odometry = ros.record(Odometry, "/r0/odom", 1)
+        nodes = {name: ros.start_spec(spec) for name, spec in specs.items() if name != last}
+        ros.wait_until(lambda: statuses and (statuses[-1].header.frame_id or len(odometry) > 5))
+        nodes[last] = ros.start_spec(specs[last])
+        ros.wait_until(lambda: states)
+        for name in stall:  # worse than any load, and for longer than pose_timeout
+            nodes[name].send_signal(signal.SIGSTOP)
+            time.sleep(0.6)
+            nodes[name].send_signal(signal.SIGCONT)
+        ros.wait_until(lambda: states[-1].elapsed > 19.99)
+        ros.wait_until(lambda: statuses[-1].header == states[-1].header)
+        return states[-1], statuses[-1]
 
-    def result(up):
-        summary = ros.summary(up)
-        ros.wait_until(lambda: states[-1].elapsed == summary["duration"])
-        return summary["peak"], summary["robots"], states[-1].levels
 
-    calm = result(ros.up(file, "--speedup", 1000, "--duration", 20))
-    states.clear()
-    up = ros.up(file, "--speedup", 15, "--duration", 20)
-    ros.wait_until(lambda: states)
-    nodes = children(up)
-    for name in ("/r0/speed_controller", "/field_simulator", "/unicycle_simulator"):
-        os.kill(nodes[name], signal.SIGSTOP)  # worse than any load, and longer than pose_timeout
-        time.sleep(0.6)
-        os.kill(nodes[name], signal.SIGCONT)
-    assert result(up) == calm
-    assert calm[0] > 0
+def test_the_result_depends_on_no_speedup_order_of_starting_or_stall(tmp_path):
+    stall = ("/r0/speed_controller", "/field_simulator", "/unicycle_simulator")
+    state, status = final_state(tmp_path / "calm", 1000, "/unicycle_simulator", ())
+    assert final_state(tmp_path / "troubled", 15, "/planner", stall) == (state, status)
+    assert state.peak > 0 and status.laps >= 2
 
 
 def test_goes_on_without_a_dead_controller_and_takes_it_back(ros, tmp_path):
