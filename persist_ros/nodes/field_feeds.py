@@ -114,7 +114,8 @@ class LockstepFeed:
     def _receive(self, index: int, odometry: Odometry) -> None:
         stamp = nanoseconds(odometry.header.stamp)
         previous = stamp if self._stamp is None else nanoseconds(self._stamp)
-        if self._stamp is not None and stamp == previous:  # the tick was sent again
+        if self._stamp is not None and stamp == previous:
+            self._unreported += 1  # the simulator asks again, so it may have missed our report
             return
         poses = self._ticks.setdefault(stamp, {})
         try:

@@ -32,6 +32,7 @@ from persist_ros.sim.unicycle import Unicycle
 
 _COMMAND_TIMEOUT = SECOND // 2  # a robot stops this long after its last command
 _NAP = 0.05  # seconds of real time that may be slept through, to keep a tick from being early
+_COMPLAINT = 10.0  # seconds of real time between remarks on who is keeping the others waiting
 _REPEAT = 0.1  # seconds of real time before an unanswered tick is sent again
 
 
@@ -128,6 +129,7 @@ class UnicycleSimulator(PersistNode):
         self._broadcaster = broadcaster(self)
         self._clock_due = Throttle(0.04 if settings.lockstep else 0.0)  # every node pays for it
 
+        self._complaint_due = Throttle(_COMPLAINT)
         self._interval = 1 / settings.rate / settings.speedup
         self._due = self._began = self._sent = time.monotonic()
         self.every_wall(_NAP if settings.lockstep else min(self._interval, _NAP), self._on_timer)
@@ -156,6 +158,9 @@ class UnicycleSimulator(PersistNode):
             for peer in self._late_peers():
                 self.get_logger().warning(f"{peer.name} does not answer; going on without it")
                 peer.give_up(self._now)
+        elif wall - self._began > _COMPLAINT and self._complaint_due.ready():
+            for peer in self._late_peers():
+                self.get_logger().info(f"waiting for {peer.name}")
         if wall - self._sent > _REPEAT:  # the tick is sent best effort, and may have been lost
             self._repeat()
 

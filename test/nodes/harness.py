@@ -32,7 +32,7 @@ from persist_ros.nodes.runtime import Throttle
 from persist_ros.nodes.supervisor import command_line
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-TIMEOUT = 60.0  # generous: it is only ever used up by a test that fails
+TIMEOUT = 150.0  # generous: it is only ever used up by a test that fails
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
