@@ -111,6 +111,7 @@ def main():
         "version": ElementTree.parse("package.xml").findtext("version"),
         "package_dir": {"": "."},
         "packages": find_packages(include=["persist_ros", "persist_ros.*"]),
+        "package_data": {"": ["*.*"]},
         "data_files": [(f"share/persist_ros/{file.parent}", [str(file)]) for file in shared],
         "extras_require": {"ros": [], "test": TEST_TOOLS.split()},
     }
