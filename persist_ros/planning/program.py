@@ -69,7 +69,7 @@ class Program:
         self._splits = np.cumsum(sizes)[:-1]
         self._robot = np.repeat(np.arange(len(sizes)), sizes)
         self._cells = sum(sizes)
-        self._large = normalised and len(sizes) > 1 and self._cells > _LARGE_TEAM
+        self.large = normalised and len(sizes) > 1 and self._cells > _LARGE_TEAM
         self._lowest, self._highest = self.scaled(problem.fastest), self.scaled(problem.slowest)
         self._low, self._high = self._lowest, self._highest
         bases = [course.basis for course in self._courses]
@@ -81,7 +81,7 @@ class Program:
 
     def tolerance(self, goal: float) -> float:
         """By how much a row may be broken. A large team's LP has a long tail, which is cut off."""
-        if self._large:
+        if self.large:
             return 1e-3 * abs(goal) + 1e-5
         return TOLERANCE * max(1.0, abs(goal))
 
@@ -141,9 +141,9 @@ class Program:
         bounds[-1, 0] = self._least_goal
         inequalities = sparse.vstack([rows @ change, speed_limits])
         limits = np.pad(cuts.limit, (0, inequalities.shape[0] - count))
-        cushions = np.full(count if cushion and not self._large else 0, cushion)
+        cushions = np.full(count if cushion and not self.large else 0, cushion)
         result = minimise_last(
-            inequalities, limits, equalities @ change, totals, bounds, cushions, self._large
+            inequalities, limits, equalities @ change, totals, bounds, cushions, self.large
         )
         if result is None:
             return None

@@ -12,6 +12,8 @@ from persist_ros.planning.program import TOLERANCE, Cuts, Solution
 
 _ROUNDS = 2000
 _SHEDDING_ROUNDS = 6
+_HEAVY = 500_000  # coefficients; a large team gets there when its robots share their points
+_HEAVY_SHEDDING_ROUNDS = 16
 _CUSHION = 0.03
 _TANGENT_ROUNDS = 25
 _TANGENT_GAIN = 2e-4
@@ -34,7 +36,9 @@ def solve_exactly(objective: Objective) -> Solution | None:
         if not len(new.points) and solution.settled:
             return solution
         size, kept = max(1.0, abs(solution.goal)), objective.cuts
-        if abs(solution.goal - last) <= 10 * TOLERANCE * size:
+        if objective.program.large and kept.cells.nnz > _HEAVY and number < _HEAVY_SHEDDING_ROUNDS:
+            kept = kept.select(solution.slack <= 0.003 * size)
+        elif abs(solution.goal - last) <= 10 * TOLERANCE * size:
             cushion = _CUSHION * size
         elif number < _SHEDDING_ROUNDS:
             kept = kept.select(solution.slack <= 0.1 * size)
