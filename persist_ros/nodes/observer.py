@@ -18,6 +18,7 @@ from persist_ros.nodes.supervisor import Supervisor
 
 _PERIOD = 0.05  # seconds between looks; in between, all but the newest messages are dropped
 _LAST_WORDS = 3.0  # seconds to wait for reports on the end of a simulation
+_DISCOVERY = 10.0  # seconds for news of the start, which can reach us after that of a node's end
 
 
 @dataclass
@@ -59,7 +60,7 @@ class _Observer:
         self._robots = len(task.robots)
         self._simulated = any(spec.executable == "unicycle_simulator" for spec in specs)
         self._duration = duration
-        self._deadline = float("inf")
+        self._deadline = self._start_by = float("inf")
         self._executor = executor
         node = self._node = Node("persist_ros_up")
         node.create_subscription(FieldState, "/field/state", self._on_state, LATCHED)
@@ -70,7 +71,8 @@ class _Observer:
 
     @property
     def done(self) -> bool:
-        if time.monotonic() >= self._deadline:
+        now = time.monotonic()
+        if now >= self._deadline or (now >= self._start_by and not self._started):
             return True
         state = self.outcome.state
         if state is None or not 0 < self._duration <= state.elapsed + 1e-6:
@@ -91,12 +93,17 @@ class _Observer:
             if status == 0:
                 return
         outcome.lost[spec] = status
-        started = any(report.header.frame_id for report in outcome.statuses.values())
-        if self._simulated:  # which stands at its first tick until every node has answered
-            started = bool(outcome.state and outcome.state.elapsed)
+        self._start_by = min(self._start_by, time.monotonic() + _DISCOVERY)
         timed_by_field = self._duration and not self._simulated
-        if status == 2 or not started or (spec.executable == "field_simulator" and timed_by_field):
+        if status == 2 or (spec.executable == "field_simulator" and timed_by_field):
             self._deadline = 0.0
+
+    @property
+    def _started(self) -> bool:
+        outcome = self.outcome
+        if self._simulated:  # which stands at its first tick until every node has answered
+            return bool(outcome.state and outcome.state.elapsed)
+        return any(report.header.frame_id for report in outcome.statuses.values())
 
     def _on_state(self, state: FieldState) -> None:
         self.outcome.state = state

@@ -60,8 +60,8 @@ def children(process):
     found = {}
     for child in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
         words = Path(f"/proc/{child}/cmdline").read_text().split("\0")
-        namespace = next(word[6:] for word in words if word.startswith("__ns:="))
-        found[resolve(namespace, words[2].rpartition(".")[2])] = int(child)
+        for namespace in (word[6:] for word in words if word.startswith("__ns:=")):
+            found[resolve(namespace, words[2].rpartition(".")[2])] = int(child)
     return found
 
 

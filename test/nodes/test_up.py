@@ -1,6 +1,7 @@
 """`persist-ros up`, as a user runs it."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -89,6 +90,14 @@ def test_a_signal_stops_the_robot_and_leaves_no_process(ros, tmp_path, name):
         assert not any(map(is_running, nodes))
     ros.wait_until(lambda: bench.is_zero(robot.commands[-1]))
     assert "Traceback" not in up.log
+
+
+def test_a_node_lost_before_the_start_ends_the_run(ros, tmp_path):
+    up = ros.up(scenarios.write(tmp_path, scenarios.lone()))
+    ros.wait_until(lambda: "/planner" in children(up), "the planner's process")
+    os.kill(children(up)["/planner"], signal.SIGKILL)
+    assert ros.finish(up) == 1
+    assert json.loads(up.output)["lost_nodes"] == ["/planner"]
 
 
 def test_an_infeasible_task_exits_3_and_no_robot_moves(ros, tmp_path):
