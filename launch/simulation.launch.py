@@ -3,10 +3,11 @@
 from typing import Any
 
 from launch import LaunchDescription
+from launch.logging import get_logger
 
 from persist_ros.formats.plan_file import load_plan
 from persist_ros.formats.scenario import load_task
-from persist_ros.nodes import graph
+from persist_ros.nodes import discovery, graph
 from persist_ros.nodes.launching import Arguments, launch_description, node_actions, rviz_action
 
 
@@ -25,7 +26,9 @@ def build(arguments: Arguments) -> list[Any]:
         field={name: arguments.number(name) for name in ("noise", "error")},
     )
     rviz = [rviz_action(task, use_sim_time=True)] if arguments.flag("rviz") else []
-    return [*node_actions(specs), *rviz]
+    for warning in discovery.exposure():
+        get_logger("persist_ros").warning(warning)
+    return [*node_actions(specs, discovery.LOCAL), *rviz]
 
 
 def generate_launch_description() -> LaunchDescription:

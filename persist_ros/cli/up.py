@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Check and plan, so that nothing moves on bad input, and only then start the nodes."""
-    from persist_ros.nodes import graph
+    from persist_ros.nodes import discovery, graph
 
     simulated, duration = args.sim == "builtin", args.duration or 0.0
     _check_arguments(args)
@@ -58,8 +58,9 @@ def run(args: argparse.Namespace) -> int:
     observe = _import_observer().observe
     plan = _get_plan(task, args.plan)
     summary = _expected(task, plan)
-    if simulated:  # keep sped-up commands away from real robots on the network
-        os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    if simulated:
+        os.environ.update(discovery.LOCAL)
+        warn_all(discovery.exposure())
 
     with tempfile.TemporaryDirectory(prefix="persist_ros_") as folder:
         plan_file = Path(folder) / "plan.json"

@@ -73,7 +73,7 @@ def launch_description(
     return LaunchDescription([*declared, action])
 
 
-def node_actions(specs: Sequence[NodeSpec]) -> list[Node]:
+def node_actions(specs: Sequence[NodeSpec], variables: dict[str, str] | None = None) -> list[Node]:
     """The nodes. All end with the simulator, or if one refuses its input; else they carry on."""
 
     def action(spec: NodeSpec) -> Node:
@@ -91,6 +91,7 @@ def node_actions(specs: Sequence[NodeSpec]) -> list[Node]:
             executable=spec.executable,
             namespace=spec.namespace,
             ros_arguments=spec.parameter_arguments or None,
+            additional_env=variables,
             output="screen",
             on_exit=on_exit,
         )

@@ -13,6 +13,7 @@ import pytest
 from test.nodes.harness import Graph  # isort: split
 
 import persist_ros
+from persist_ros.formats.resources import share_directory
 from persist_ros.nodes import graph
 from persist_ros.nodes.supervisor import command_line
 from test.nodes import scenarios
@@ -122,3 +123,21 @@ def test_robots_keep_to_the_plan_while_the_base_station_is_cut_off(tmp_path):
             assert statuses[-1]["laps"] - statuses[0]["laps"] >= OUTAGE // planned.period
             assert lap_error < 0.05
             assert distance < 0.1
+
+
+@pytest.mark.parametrize("starter", ["up", "launch"])
+def test_a_simulation_is_heard_on_its_own_host_alone(tmp_path, starter):
+    file = scenarios.write(tmp_path, scenarios.lone())
+    command = [sys.executable, "-m", "persist_ros.cli.main", "up", file]
+    if starter == "launch":
+        pytest.importorskip("launch_ros", reason="launch_ros is not installed")
+        launch_file = share_directory() / "launch" / "simulation.launch.py"
+        command = ["ros2", "launch", "--noninteractive", launch_file, f"scenario:={file}"]
+
+    with Graph(tmp_path) as ros, Network(ros, ["desk", "robot"]) as network:
+        near, far = (network.watch(host, "/rover/status") for host in ("desk", "robot"))
+        network.start("desk", command)
+        ros.wait_until(lambda: near() and near()[-1]["laps"] >= 2, "two laps")
+        assert not far()
+        network.start("desk", command_line(graph.NodeSpec("speed_controller", {}, "/rover")))
+        ros.wait_until(far, "a node that is not confined to be heard")
