@@ -196,7 +196,9 @@ class Graph(ExitStack):
         while not (value := condition()):
             crashed = check.ready() and any("Traceback" in p.log for p in self.processes)
             if crashed or time.monotonic() > deadline:
-                logs = "\n".join(f"--- {p.args}\n{p.log[-3000:]}" for p in self.processes)
+                logs = "\n".join(
+                    f"--- {p.args}\n{p.output[:3000]}\n{p.log[-3000:]}" for p in self.processes
+                )
                 pytest.fail(f"gave up waiting for {what}\n{logs}")
             self._executor.spin_once(timeout_sec=0.02)
         return value
