@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import persist_ros
+from persist_ros.cli.common import make_plan
 from persist_ros.cli.output import print_json, show_progress, warn, warn_all
 from persist_ros.model.errors import InputError
 
@@ -114,11 +115,9 @@ def _get_plan(task: Task, file: str | None) -> Plan:
     from persist_ros.nodes.graph import check_frame
 
     if file is None:
-        plan = persist_ros.plan(task, progress=show_progress)
-        warn_all(text for text in plan.warnings if text not in task.warnings)
-    else:
-        plan = persist_ros.load_plan(file)
-        check_frame(plan, task, file)
+        return make_plan(task)
+    plan = persist_ros.load_plan(file)
+    check_frame(plan, task, file)
     return plan
 
 
