@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.path import Path
@@ -112,9 +112,14 @@ def routes_by_speed(axes: Axes, robots: Sequence[RobotPlan]) -> Any:
         axes.plot(x, y, "ko", markersize=4)
         dx, dy = 24 * robot.path.tangents[0]
         arrow = {"arrowstyle": "<|-", "color": "black", "shrinkB": 0}
-        axes.annotate("", (x, y), (dx, dy), textcoords="offset points", arrowprops=arrow)
-        axes.annotate(robot.name, (x, y), (7, -12), textcoords="offset points", path_effects=HALO)
+        axes.annotate("", (x, y), (x, y), textcoords=_shifted(axes, dx, dy), arrowprops=arrow)
+        axes.text(x, y, robot.name, transform=_shifted(axes, 7, -12), path_effects=HALO)
     return lines
+
+
+def _shifted(axes: Axes, dx: float, dy: float) -> Transform:
+    """Data coordinates, moved by points. Humble's "offset points" fails in a subfigure."""
+    return axes.transData + ScaledTranslation(dx / 72, dy / 72, axes.figure.dpi_scale_trans)
 
 
 def placed(outline: Floats, pose: Floats) -> Floats:
