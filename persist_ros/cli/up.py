@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
         )
         show_progress(f"starting {len(specs)} nodes; Ctrl-C stops the robots and ends the run")
         started = time.monotonic()
-        outcome = observe(task, specs, duration, warn)
+        outcome = observe(task, specs, duration, show_progress, warn)
     summary = {**_observed(plan, outcome), **summary, "wall_time": time.monotonic() - started}
     if args.json:
         print_json(summary)

@@ -31,7 +31,11 @@ class Outcome:
 
 
 def observe(
-    task: Task, specs: Sequence[NodeSpec], duration: float, warn: Callable[[str], None]
+    task: Task,
+    specs: Sequence[NodeSpec],
+    duration: float,
+    progress: Callable[[str], None],
+    warn: Callable[[str], None],
 ) -> Outcome:
     """Run the nodes until a signal comes, or for `duration` of the field's time if not zero."""
     signals: list[bool] = []
@@ -42,7 +46,10 @@ def observe(
     ):
         observer = _Observer(task, specs, duration, executor)
         while not (signals or observer.done):
+            unheard = observer.outcome.state is None
             observer.listen()
+            if unheard and observer.outcome.state:
+                progress("watching the field")
             for spec, status in supervisor.newly_ended():
                 observer.note_exit(spec, status)
                 if spec in observer.outcome.lost:

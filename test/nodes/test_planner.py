@@ -69,6 +69,7 @@ def test_a_good_replan_is_adopted_smoothly_and_a_bad_one_changes_nothing(ros, tm
 def test_the_robots_and_the_field_carry_on_when_the_planner_dies(ros, tmp_path):
     statuses = ros.record(ControllerStatus, "/rover/status")
     up = ros.up(scenarios.write(tmp_path, scenarios.lone()), "--speedup", 20)
+    ros.wait_until(lambda: "watching the field" in up.log)  # discovery can outlast a few laps
     ros.wait_until(lambda: statuses and statuses[-1].laps >= 1)
     os.kill(children(up)["/planner"], signal.SIGKILL)
     laps = statuses[-1].laps
