@@ -58,7 +58,7 @@ def _scaling() -> Iterator[Row]:
     for name, vary in variants.items():
         base, full = _seconds(vary(small)), _seconds(vary(large), 2)
         yield Row(f"10⁵ points, {name}", base)
-        yield Row(f"10⁶ points, {name}", full, full / base, "× 10⁵", most=12)
+        yield Row(f"10⁶ points, {name}", full, full / base, "× as long", most=12)
         with multiprocessing.get_context("spawn").Pool(1) as fresh:
             memory = fresh.apply(_gigabytes, (vary(large),))
         yield Row(f"10⁶ points, {name}: memory", None, memory, "GB", most=2)
