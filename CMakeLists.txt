@@ -40,9 +40,10 @@ function(install_executable name module)
 endfunction()
 
 install_executable(persist-ros persist_ros.cli.main)
-foreach(node planner speed_controller field_simulator unicycle_simulator)
-  install_executable(${node} persist_ros.nodes.${node})
-endforeach()
+install_executable(planner persist_ros.nodes.planner)
+install_executable(speed_controller persist_ros.nodes.controller.node)
+install_executable(field_simulator persist_ros.nodes.field.node)
+install_executable(unicycle_simulator persist_ros.nodes.unicycle_simulator)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

@@ -26,7 +26,7 @@ DISTRO_BUILD_PACKAGES = {
         python-cmake-module""",
 }
 RUN_PACKAGES = "rclpy[fastrtps] diagnostic-msgs nav-msgs sensor-msgs std-srvs visualization-msgs"
-TEST_TOOLS = "hypothesis mujoco mypy pytest pytest-xdist ruff setuptools types-PyYAML"
+TEST_TOOLS = "mujoco mypy pytest pytest-xdist ruff setuptools types-PyYAML"
 
 SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 BUILT_FILES = [

@@ -66,7 +66,7 @@ def measure() -> dict[str, float]:
 
 def _task() -> Any:
     from persist_ros.msg import FieldRobot, FieldTask
-    from persist_ros.nodes.conversions import packed
+    from persist_ros.nodes.support.conversions import packed
 
     x, y = np.indices(SHAPE).reshape(2, -1)
     message = FieldTask(x=packed(x), y=packed(y), spacing=[1.0, 1.0], planned_peak=10.0, period=5.0)

@@ -4,16 +4,22 @@ from typing import Any
 
 from launch import LaunchDescription
 
-from persist_ros.formats.scenario import load_task
-from persist_ros.nodes import graph
-from persist_ros.nodes.launching import Arguments, launch_description, node_actions, rviz_action
+from persist_ros.formats.scenario.loader import load_task
+from persist_ros.nodes.bringup import graph
+from persist_ros.nodes.bringup.launching import (
+    Arguments,
+    launch_description,
+    node_actions,
+    rviz_action,
+)
+from persist_ros.nodes.support import wiring
 
 
 def build(arguments: Arguments) -> list[Any]:
     """The actions, once the arguments are known."""
     scenario, use_sim_time = arguments.text("scenario"), arguments.flag("use_sim_time")
     task = load_task(scenario)
-    graph.check_wiring(task, simulated=False)
+    wiring.check_wiring(task, simulated=False)
     specs = graph.base_station(scenario, arguments.text("plan"), {"use_sim_time": use_sim_time}, {})
     rviz = [rviz_action(task, use_sim_time)] if arguments.flag("rviz") else []
     return [*node_actions(specs), *rviz]

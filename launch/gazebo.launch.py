@@ -11,9 +11,9 @@ from launch.actions import IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from persist_ros.nodes import gazebo
-from persist_ros.nodes.launching import Arguments, launch_description
-from persist_ros.nodes.preset_launching import drive, load
+from persist_ros.nodes.bringup import gazebo
+from persist_ros.nodes.bringup.launching import Arguments, launch_description
+from persist_ros.nodes.bringup.presets import drive, load
 
 
 def build(arguments: Arguments) -> list[Any]:

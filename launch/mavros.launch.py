@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from persist_ros.nodes.launching import launch_description
-from persist_ros.nodes.preset_launching import drive_running_robots
+from persist_ros.nodes.bringup.launching import launch_description
+from persist_ros.nodes.bringup.presets import drive_running_robots
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -4,11 +4,11 @@ from typing import Any
 
 from launch import LaunchDescription
 
-from persist_ros.formats.plan_file import load_plan
-from persist_ros.formats.scenario import load_task
+from persist_ros.formats.plans.file import load_plan
+from persist_ros.formats.scenario.loader import load_task
 from persist_ros.model.errors import InputError
-from persist_ros.nodes import graph
-from persist_ros.nodes.launching import Arguments, launch_description, node_actions
+from persist_ros.nodes.bringup import graph
+from persist_ros.nodes.bringup.launching import Arguments, launch_description, node_actions
 
 
 def build(arguments: Arguments) -> list[Any]:

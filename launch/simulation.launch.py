@@ -5,17 +5,23 @@ from typing import Any
 from launch import LaunchDescription
 from launch.logging import get_logger
 
-from persist_ros.formats.plan_file import load_plan
-from persist_ros.formats.scenario import load_task
-from persist_ros.nodes import discovery, graph
-from persist_ros.nodes.launching import Arguments, launch_description, node_actions, rviz_action
+from persist_ros.formats.plans.file import load_plan
+from persist_ros.formats.scenario.loader import load_task
+from persist_ros.nodes.bringup import discovery, graph
+from persist_ros.nodes.bringup.launching import (
+    Arguments,
+    launch_description,
+    node_actions,
+    rviz_action,
+)
+from persist_ros.nodes.support import wiring
 
 
 def build(arguments: Arguments) -> list[Any]:
     """The actions, once the arguments are known."""
     scenario, plan_file = arguments.text("scenario"), arguments.text("plan")
     task = load_task(scenario)
-    graph.check_origin(task.origin, scenario)
+    wiring.check_origin(task.origin, scenario)
     specs = graph.describe(
         task,
         scenario,

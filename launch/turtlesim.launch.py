@@ -9,9 +9,9 @@ from launch.actions import ExecuteProcess, Shutdown
 from launch_ros.actions import Node
 
 from persist_ros.model.robot import Robot
-from persist_ros.nodes.graph import start_pose
-from persist_ros.nodes.launching import Arguments, launch_description
-from persist_ros.nodes.preset_launching import drive, load
+from persist_ros.nodes.bringup.graph import start_pose
+from persist_ros.nodes.bringup.launching import Arguments, launch_description
+from persist_ros.nodes.bringup.presets import drive, load
 
 
 def spawn(robot: Robot) -> ExecuteProcess:

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 __path__ = extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
-    from persist_ros.formats.plan_file import load_plan, save_plan
-    from persist_ros.formats.scenario import load_task
+    from persist_ros.formats.plans.file import load_plan, save_plan
+    from persist_ros.formats.scenario.loader import load_task
     from persist_ros.model.errors import InfeasibleError, InputError, PersistError
-    from persist_ros.planning.evaluation import evaluate, steady_state
+    from persist_ros.planning.analysis.evaluation import evaluate, steady_state
     from persist_ros.planning.planner import plan
     from persist_ros.sim.closed_loop import simulate
 
@@ -35,10 +35,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "formats.plan_file": ("load_plan", "save_plan"),
-    "formats.scenario": ("load_task",),
+    "formats.plans.file": ("load_plan", "save_plan"),
+    "formats.scenario.loader": ("load_task",),
     "model.errors": ("InfeasibleError", "InputError", "PersistError"),
-    "planning.evaluation": ("evaluate", "steady_state"),
+    "planning.analysis.evaluation": ("evaluate", "steady_state"),
     "planning.planner": ("plan",),
     "sim.closed_loop": ("simulate",),
 }

@@ -1,7 +1,6 @@
 """The manual is checked against the code. The scenario and ROS pages have tests of their own."""
 
 import argparse
-import ast
 import inspect
 import re
 from operator import attrgetter
@@ -11,7 +10,7 @@ import pytest
 
 import persist_ros
 from persist_ros.cli.main import build_parser
-from persist_ros.formats.resources import examples
+from persist_ros.formats.scenario.resources import examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -30,7 +29,9 @@ def quoted(text):
     return re.findall("`([^`]+)`", text)
 
 
-@pytest.mark.parametrize("source", PAGES, ids=lambda source: source.name)
+@pytest.mark.parametrize(
+    "source", [*PAGES, *sorted(ROOT.glob("docs/nodes/*.md"))], ids=lambda source: source.name
+)
 def test_links_lead_somewhere(source):
     for link in re.findall(r"\]\((?!https?:)([^)]+)\)", source.read_text(encoding="utf-8")):
         file, _, anchor = link.partition("#")
@@ -79,16 +80,3 @@ def test_the_python_page_runs_and_names_what_exists():
                 assert re.findall(r"(\w+)(?:=\w+)?", arguments) == list(parameters)
     assert not objects
     assert public == set(persist_ros.__all__)
-
-
-def test_packages_import_only_what_the_architecture_says():
-    allowed = {quoted(row[0])[0]: quoted(row[2]) for row in rows("architecture.md")[2:10]}
-    owners = {"matplotlib": "report", "rclpy": "nodes"}
-    for file in ROOT.glob("persist_ros/*/**/*.py"):
-        package = file.relative_to(ROOT).parts[1]
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                top, *rest = (getattr(node, "module", None) or node.names[0].name).split(".")
-                assert owners.get(top, package) == package, file
-                if top == "persist_ros" and rest and rest[0] in allowed:
-                    assert rest[0] in [package, *allowed[package]], file

@@ -1,1 +1,4 @@
-"""The `persist-ros` command: one module for each subcommand."""
+"""From arguments to printed results and an exit status, with a module for each command.
+
+Start with `main`.
+"""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from persist_ros.cli.inspect import add_reading_options, make_request
 from persist_ros.cli.output import print_json, warn_all
-from persist_ros.formats.presets import PRESETS
+from persist_ros.formats.schema.presets import PRESETS
 
 _TRIAL_PRODUCTION = 1e-6
 _SHARE_OF_SUSTAINABLE = 0.5
@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from persist_ros.formats.atomic import check_absent, write_atomically
-    from persist_ros.formats.scenario import parse_task
-    from persist_ros.formats.starter import draft_scenario, round_down
+    from persist_ros.formats.scenario.loader import parse_task
+    from persist_ros.formats.scenario.starter import draft_scenario, round_down
+    from persist_ros.formats.syntax.atomic import check_absent, write_atomically
     from persist_ros.planning.planner import plan
 
     check_absent(args.output)

@@ -10,7 +10,7 @@ from persist_ros.cli import common
 from persist_ros.cli.output import print_json, show_progress, warn
 
 if TYPE_CHECKING:
-    from persist_ros.planning.summary import Summary
+    from persist_ros.planning.analysis.summary import Summary
 
 _LISTED = 10  # encounters; --json has them all
 
@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
-    from persist_ros.formats.plan_file import plan_to_dict
-    from persist_ros.planning.summary import summarise
+    from persist_ros.formats.plans.file import plan_to_dict
+    from persist_ros.planning.analysis.summary import summarise
 
     common.check_output(args.output, (".json", ".csv", ".plan"), args.scenario)
     common.check_output(args.plot, (".png", ".svg", ".pdf"), args.scenario)
@@ -52,18 +52,20 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _save(summary: Summary, file: str) -> list[str]:
-    from persist_ros.formats import export, plan_file
+    from persist_ros.formats.plans import mission
+    from persist_ros.formats.plans.file import save_plan
+    from persist_ros.formats.plans.table import save_csv
 
     if file.lower().endswith(".plan"):
         links = {robot.name: robot.link for robot in summary.task.robots}
         heights = {name: link.altitude for name, link in links.items() if link.altitude is not None}
         for name in sorted(links.keys() - heights.keys()):
             warn(
-                f"{name} has no ros.altitude, so its mission flies {export.DEFAULT_ALTITUDE:g} m "
+                f"{name} has no ros.altitude, so its mission flies {mission.DEFAULT_ALTITUDE:g} m "
                 "above home. Set 0 for a ground vehicle."
             )
-        return [str(path) for path in export.save_mission(summary.plan, file, heights)]
-    save = export.save_csv if file.lower().endswith(".csv") else plan_file.save_plan
+        return [str(path) for path in mission.save_mission(summary.plan, file, heights)]
+    save = save_csv if file.lower().endswith(".csv") else save_plan
     save(summary.plan, file)
     return [file]
 

@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the command. An infeasible task gets its page too, and then exits as infeasible."""
-    from persist_ros.formats.atomic import write_atomically
-    from persist_ros.planning.summary import summarise
+    from persist_ros.formats.syntax.atomic import write_atomically
+    from persist_ros.planning.analysis.summary import summarise
     from persist_ros.report import page
 
     common.check_output(args.output, (".html", ".htm"), args.scenario)

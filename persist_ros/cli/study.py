@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         for name, table in tables.items():
             print(f"\n{_HEADINGS[name].format(**table)}\n{_tabulate(table['rows'])}")
     if folder:
-        from persist_ros.formats.atomic import write_atomically
+        from persist_ros.formats.syntax.atomic import write_atomically
         from persist_ros.report.figures import save_figure
         from persist_ros.report.study_plots import study_figure
 

@@ -19,7 +19,7 @@ from persist_ros.model.errors import InputError
 if TYPE_CHECKING:
     from persist_ros.model.plan import Plan
     from persist_ros.model.task import Task
-    from persist_ros.nodes.observer import Outcome
+    from persist_ros.nodes.bringup.observer import Outcome
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,14 +48,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Check and plan, so that nothing moves on bad input, and only then start the nodes."""
-    from persist_ros.nodes import discovery, graph
+    from persist_ros.nodes.bringup import discovery, graph
+    from persist_ros.nodes.support import wiring
 
     simulated, duration = args.sim == "builtin", args.duration or 0.0
     _check_arguments(args)
     task = persist_ros.load_task(args.scenario)
     warn_all(task.warnings)
-    graph.check_wiring(task, simulated)
-    graph.check_origin(task.origin, args.scenario)
+    wiring.check_wiring(task, simulated)
+    wiring.check_origin(task.origin, args.scenario)
     observe = _import_observer().observe
     plan = _get_plan(task, args.plan)
     summary = _expected(task, plan)
@@ -101,7 +102,7 @@ def _check_arguments(args: argparse.Namespace) -> None:
 
 def _import_observer() -> Any:
     try:
-        return importlib.import_module("persist_ros.nodes.observer")
+        return importlib.import_module("persist_ros.nodes.bringup.observer")
     except ImportError as error:
         raise InputError(
             "up",
@@ -112,7 +113,7 @@ def _import_observer() -> Any:
 
 
 def _get_plan(task: Task, file: str | None) -> Plan:
-    from persist_ros.nodes.graph import check_frame
+    from persist_ros.nodes.support.wiring import check_frame
 
     if file is None:
         return make_plan(task)
@@ -122,8 +123,8 @@ def _get_plan(task: Task, file: str | None) -> Plan:
 
 
 def _expected(task: Task, plan: Plan) -> dict[str, Any]:
-    from persist_ros.planning.constant import constant_speed
-    from persist_ros.planning.evaluation import evaluate
+    from persist_ros.planning.analysis.baseline import constant_speed
+    from persist_ros.planning.analysis.evaluation import evaluate
 
     planned = evaluate(task, plan.robots).peak
     if not math.isfinite(planned):

@@ -1,1 +1,5 @@
-"""Files in and out: scenarios, plans, routes, maps and exports."""
+"""From files to a task, and from a plan to files.
+
+Start with `scenario` for what comes in and `plans` for what goes out. `inspection` says how any
+one file is understood.
+"""

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from persist_ros.formats.frame import Frame
-from persist_ros.formats.plan_file import load_plan
+from persist_ros.formats.places.frame import Frame
+from persist_ros.formats.places.routes import close_route, long_closing_leg, read_route
+from persist_ros.formats.plans.file import load_plan
 from persist_ros.formats.readers.content import Content, Request
 from persist_ros.formats.readers.detect import kind_of, parse_file, read_content
 from persist_ros.formats.readers.nav2_map import read_map
-from persist_ros.formats.routes import close_route, long_closing_leg, read_route
-from persist_ros.formats.scenario import load_task
+from persist_ros.formats.scenario.loader import load_task
 
 
 def inspect_file(request: Request) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The ROS 2 nodes, and the description of the graph that they form.
+"""The ROS 2 nodes: messages in, messages out, and the other packages between.
 
-This is the only package that imports ROS. `graph`, `stamps` and `field_watch` work without it.
+This is the only package that imports ROS. Start with `bringup.graph`, which says what runs.
 """

@@ -10,21 +10,21 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from persist_ros.formats.plan_file import load_plan
-from persist_ros.formats.scenario import load_task
+from persist_ros.formats.plans.file import load_plan
+from persist_ros.formats.scenario.loader import load_task
 from persist_ros.model.errors import InputError, PersistError
 from persist_ros.model.options import option
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.msg import FieldTask, Trajectory
-from persist_ros.nodes.conversions import path_message, trajectory_message
-from persist_ros.nodes.field_task import field_task_message
-from persist_ros.nodes.graph import check_frame, check_origin, check_wiring, resolve
-from persist_ros.nodes.markers import plan_markers
-from persist_ros.nodes.parameters import declare_options
-from persist_ros.nodes.runtime import LATCHED, PersistNode, on_signals, run_node
-from persist_ros.planning.encounters import find_encounters
-from persist_ros.planning.evaluation import evaluate, in_task_order
+from persist_ros.nodes.field.task import field_task_message
+from persist_ros.nodes.support.conversions import path_message, trajectory_message
+from persist_ros.nodes.support.markers import plan_markers
+from persist_ros.nodes.support.parameters import declare_options
+from persist_ros.nodes.support.runtime import LATCHED, PersistNode, on_signals, run_node
+from persist_ros.nodes.support.wiring import check_frame, check_origin, check_wiring, resolve
+from persist_ros.planning.analysis.encounters import find_encounters
+from persist_ros.planning.analysis.evaluation import evaluate, in_task_order
 
 
 @dataclass(frozen=True)

@@ -20,14 +20,14 @@ from rosgraph_msgs.msg import Clock
 from persist_ros.model.errors import InputError
 from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.options import option
-from persist_ros.nodes import quaternions
-from persist_ros.nodes.fast_lane import FastLane
-from persist_ros.nodes.graph import resolve, simulated_link
-from persist_ros.nodes.lockstep import FIELD_LAG, QUEUE, Peer
-from persist_ros.nodes.parameters import declare_options
-from persist_ros.nodes.runtime import LATCHED, PersistNode, Throttle, run_node
-from persist_ros.nodes.stamps import SECOND, nanoseconds
-from persist_ros.nodes.transforms import broadcaster
+from persist_ros.nodes.support import quaternions
+from persist_ros.nodes.support.fast_lane import FastLane
+from persist_ros.nodes.support.lockstep import FIELD_LAG, QUEUE, Peer
+from persist_ros.nodes.support.parameters import declare_options
+from persist_ros.nodes.support.runtime import LATCHED, PersistNode, Throttle, run_node
+from persist_ros.nodes.support.stamps import SECOND, nanoseconds
+from persist_ros.nodes.support.transforms import broadcaster
+from persist_ros.nodes.support.wiring import resolve, simulated_link
 from persist_ros.sim.unicycle import Unicycle
 
 _COMMAND_TIMEOUT = SECOND // 2  # a robot stops this long after its last command

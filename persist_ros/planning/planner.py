@@ -10,13 +10,13 @@ from typing import NamedTuple
 from persist_ros.model.errors import InfeasibleError, SolverError
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
-from persist_ros.planning import diagnose
-from persist_ros.planning.course import Course
-from persist_ros.planning.feasibility import STRICT, Sustained, sustain
-from persist_ros.planning.objectives import Margin, Objective, Peak, Shortfall
+from persist_ros.planning.course.course import Course
+from persist_ros.planning.diagnosis import conflicts
+from persist_ros.planning.diagnosis.feasibility import STRICT, Sustained, sustain
+from persist_ros.planning.lp.objectives import Margin, Objective, Peak, Shortfall
+from persist_ros.planning.lp.solver import hurried, solve_drivably
 from persist_ros.planning.problem import Problem, Times, prepare
-from persist_ros.planning.solver import hurried, solve_drivably
-from persist_ros.planning.team_search import lower_bound
+from persist_ros.planning.team.search import lower_bound
 
 DEFAULT_RESERVE = 0.05
 
@@ -45,7 +45,7 @@ def plan(
         production_tolerance=figures.production_tolerance,
         frame=task.frame,
         origin=task.origin,
-        warnings=(*_warnings(problem), *planner.warnings, *diagnose.fragile(problem, figures)),
+        warnings=(*_warnings(problem), *planner.warnings, *conflicts.fragile(problem, figures)),
     )
 
 
@@ -67,7 +67,7 @@ def check(task: Task) -> Verdict:
 def _reachable(task: Task) -> Problem:
     problem = prepare(task)
     if len(problem.demand.uncovered) or not len(problem.demand.index):
-        raise InfeasibleError(diagnose.out_of_reach(problem))
+        raise InfeasibleError(conflicts.out_of_reach(problem))
     return problem
 
 
@@ -105,7 +105,7 @@ class _Planner:
         wanted = (1 + self._required) * (1 + STRICT)
         sustained = sustain(self._problem, wanted)
         if sustained.share < wanted:
-            raise InfeasibleError(diagnose.overloaded(self._problem, sustained, wanted))
+            raise InfeasibleError(conflicts.overloaded(self._problem, sustained, wanted))
         return sustained
 
     def _most_robust(self) -> Times:

@@ -8,10 +8,10 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.task import Task
-from persist_ros.planning.course import Course, lay_course
-from persist_ros.planning.demand import Demand, find_demand
-from persist_ros.planning.evaluation import Evaluation, assess
-from persist_ros.planning.steady_state import Schedule
+from persist_ros.planning.analysis.demand import Demand, find_demand
+from persist_ros.planning.analysis.evaluation import Evaluation, assess
+from persist_ros.planning.analysis.steady_state import Schedule
+from persist_ros.planning.course.course import Course, lay_course
 
 Times = list[Floats]  # for each robot, the seconds in each cell (t_j)
 

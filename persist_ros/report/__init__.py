@@ -1,1 +1,4 @@
-"""Figures, the animation and the HTML page. The only code that imports matplotlib."""
+"""From a plan and its figures to pictures and an HTML page. Only this package uses matplotlib.
+
+Start with `figures` for the plots and `page` for the report.
+"""

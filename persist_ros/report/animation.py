@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from persist_ros.formats.atomic import write_atomically
+from persist_ros.formats.syntax.atomic import write_atomically
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
-from persist_ros.planning.evaluation import evaluate
+from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.report import drawing
 from persist_ros.report.figures import colour_bar, map_figure
 from persist_ros.report.tiles import tile

@@ -11,12 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from persist_ros.formats.atomic import write_atomically
+from persist_ros.formats.syntax.atomic import write_atomically
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.diagnosis import Diagnosis
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import Task
-from persist_ros.planning.summary import Summary
+from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import drawing
 from persist_ros.report.tiles import tile
 from persist_ros.sim.drivers import Ideal

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from persist_ros.model.diagnosis import Diagnosis
 from persist_ros.model.task import Task
-from persist_ros.planning.summary import Summary
+from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import figures
 from persist_ros.report.playback import data_url, playback
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from persist_ros.planning.summary import Summary
+from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import drawing
 from persist_ros.report.figures import colour_bar, map_figure, render
 from persist_ros.report.tiles import tile

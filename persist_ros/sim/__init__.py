@@ -1,1 +1,4 @@
-"""The field, the unicycle and the closed loop, without ROS."""
+"""From a task and a plan to what would be observed, without ROS.
+
+Start with `closed_loop`, which steps the real controller and the `field` in a `world`.
+"""

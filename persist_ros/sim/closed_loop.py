@@ -12,7 +12,7 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
-from persist_ros.planning.evaluation import evaluate
+from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.sim.drivers import Tracking, tracked
 from persist_ros.sim.world import World
 

@@ -13,7 +13,7 @@ from persist_ros.model.link import Tuning
 from persist_ros.model.motion import Pose
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import Task
-from persist_ros.planning.evaluation import in_task_order
+from persist_ros.planning.analysis.evaluation import in_task_order
 from persist_ros.sim.unicycle import Unicycle
 
 

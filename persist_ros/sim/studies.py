@@ -15,8 +15,8 @@ from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Limits
 from persist_ros.model.task import OBJECTIVES, Task
 from persist_ros.planning import planner
-from persist_ros.planning.constant import constant_speed
-from persist_ros.planning.evaluation import evaluate
+from persist_ros.planning.analysis.baseline import constant_speed
+from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.sim.closed_loop import simulate
 from persist_ros.sim.field import integrate
 from persist_ros.sim.ledger import Ledger

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from persist_ros.formats.resources import examples
+from persist_ros.formats.scenario.resources import examples
 from test.cli.command import INFEASIBLE, SCENARIO, run, write
 
 SUZUKA = Path(__file__).parents[3] / "shared/data/path_csv/tum_Suzuka_track.csv"

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from persist_ros.cli.main import main
-from persist_ros.formats.scenario import load_task
+from persist_ros.formats.scenario.loader import load_task
 from test.formats.files import ROBOT
 
 

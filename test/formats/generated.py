@@ -4,7 +4,9 @@ import json
 import re
 from pathlib import Path
 
-from persist_ros.formats.schema import FILE_OPTIONS, RATES, SCHEMA
+from persist_ros.formats.schema.field import RATES
+from persist_ros.formats.schema.forms import FILE_OPTIONS
+from persist_ros.formats.schema.scenario import SCHEMA
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = ROOT / "config/scenario.schema.json"

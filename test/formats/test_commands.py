@@ -4,8 +4,8 @@ import shutil
 import pytest
 
 from persist_ros.cli.main import main
-from persist_ros.formats.presets import PRESETS
-from persist_ros.formats.scenario import load_task
+from persist_ros.formats.scenario.loader import load_task
+from persist_ros.formats.schema.presets import PRESETS
 from test.formats.files import SAMPLES, TUTORIAL, VERSION_1, collection
 
 GPX = SAMPLES[0].with_name("track.gpx")

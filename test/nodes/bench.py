@@ -18,9 +18,9 @@ from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Limits
 from persist_ros.msg import ControllerStatus, Trajectory
-from persist_ros.nodes.conversions import trajectory_message
-from persist_ros.nodes.graph import resolve
-from persist_ros.nodes.quaternions import from_yaw
+from persist_ros.nodes.support.conversions import trajectory_message
+from persist_ros.nodes.support.quaternions import from_yaw
+from persist_ros.nodes.support.wiring import resolve
 from persist_ros.sim.unicycle import Unicycle
 
 ANGLES = np.linspace(0, 2 * np.pi, 200, endpoint=False)

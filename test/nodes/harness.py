@@ -26,10 +26,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
-from persist_ros.formats.scenario import load_task
-from persist_ros.nodes.graph import PARENT_VARIABLE, NodeSpec, describe, resolve
-from persist_ros.nodes.runtime import Throttle
-from persist_ros.nodes.supervisor import command_line
+from persist_ros.formats.scenario.loader import load_task
+from persist_ros.nodes.bringup.graph import MODULES, NodeSpec, describe
+from persist_ros.nodes.bringup.supervisor import command_line
+from persist_ros.nodes.support.runtime import Throttle
+from persist_ros.nodes.support.wiring import PARENT_VARIABLE, resolve
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 TIMEOUT = 150.0  # generous: it is only ever used up by a test that fails
@@ -57,11 +58,11 @@ def free_domain():
 
 def children(process):
     """The nodes that `process` started: the id of each, by a name such as /rover/planner."""
-    found = {}
+    found, executables = {}, {NodeSpec(name, {}).module: name for name in MODULES}
     for child in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
         words = Path(f"/proc/{child}/cmdline").read_text().split("\0")
         for namespace in (word[6:] for word in words if word.startswith("__ns:=")):
-            found[resolve(namespace, words[2].rpartition(".")[2])] = int(child)
+            found[resolve(namespace, executables[words[2]])] = int(child)
     return found
 
 
@@ -148,7 +149,7 @@ class Graph(ExitStack):
         return process
 
     def start_spec(self, spec):
-        """Start a node that `persist_ros.nodes.graph` described."""
+        """Start a node that `persist_ros.nodes.bringup.graph` described."""
         return self.start(*command_line(spec), **{PARENT_VARIABLE: str(os.getpid())})
 
     def start_graph(self, scenario, **options):

@@ -8,7 +8,7 @@ from builtin_interfaces.msg import Time
 from rosgraph_msgs.msg import Clock
 
 from persist_ros.msg import FieldState
-from persist_ros.nodes.stamps import SECOND, nanoseconds
+from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 
 
 class SimulatedClock:

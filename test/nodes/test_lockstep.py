@@ -16,10 +16,10 @@ from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
-from persist_ros.formats.scenario import load_task
+from persist_ros.formats.scenario.loader import load_task
 from persist_ros.msg import ControllerStatus, FieldState
-from persist_ros.nodes.graph import describe
-from persist_ros.nodes.stamps import SECOND, nanoseconds
+from persist_ros.nodes.bringup.graph import describe
+from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 
 
 def final_state(folder, speedup, last, stall):

@@ -8,6 +8,7 @@ import yaml
 
 from persist_ros.control.controller import State
 from persist_ros.model.link import Link, Tuning
+from persist_ros.nodes.bringup.graph import MODULES, NodeSpec
 from test.nodes.manual import table
 
 
@@ -16,13 +17,11 @@ def test_lists_every_state_in_order():
     assert rows == [(state.value, state.moving) for state in State]
 
 
-@pytest.mark.parametrize(
-    "node", ["planner", "speed_controller", "field_simulator", "unicycle_simulator"]
-)
+@pytest.mark.parametrize("node", MODULES)
 def test_gives_each_parameters_default(node):
     importlib.import_module("test.nodes.harness")  # skips the test where ROS is absent
     groups = (Link, Tuning) if node == "speed_controller" else ()
-    settings = importlib.import_module(f"persist_ros.nodes.{node}").Settings
+    settings = importlib.import_module(NodeSpec(node, {}).module).Settings
     defaults = {f.name: f.default for g in (settings, *groups) for f in dataclasses.fields(g)}
     for name, default, _ in table(node, "Parameter"):
         assert yaml.safe_load(default) == (None if defaults[name] in ("", ()) else defaults[name])

@@ -20,7 +20,7 @@ UNDERLAY = """ament-cmake ament-cmake-include-directories ament-cmake-libraries 
     ament-cmake-ros ament-cmake-ros-core ament-package common-interfaces rclpy[fastrtps]
     rosidl-core-generators rosidl-default-generators"""
 TOOLS = """catkin-pkg cmake<4 colcon-bash colcon-ros colcon-recursive-crawl
-    hypothesis jsonschema matplotlib pyproj pytest scipy shapely tqdm transforms3d"""
+    jsonschema matplotlib pyproj pytest scipy shapely tqdm transforms3d"""
 
 
 class Shell:

@@ -14,7 +14,7 @@ from PIL import Image
 from persist_ros import plan
 from persist_ros.model.footprint import Disk
 from persist_ros.model.site import SiteMap
-from persist_ros.planning.summary import summarise
+from persist_ros.planning.analysis.summary import summarise
 from persist_ros.report import figures, page
 from persist_ros.report.tiles import tile
 from test.cli.command import INFEASIBLE, SCENARIO, run, write

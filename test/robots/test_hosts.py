@@ -13,9 +13,9 @@ import pytest
 from test.nodes.harness import Graph  # isort: split
 
 import persist_ros
-from persist_ros.formats.resources import share_directory
-from persist_ros.nodes import graph
-from persist_ros.nodes.supervisor import command_line
+from persist_ros.formats.scenario.resources import share_directory
+from persist_ros.nodes.bringup import graph
+from persist_ros.nodes.bringup.supervisor import command_line
 from test.nodes import scenarios
 
 pytestmark = [

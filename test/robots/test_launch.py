@@ -13,7 +13,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 import persist_ros
 from persist_ros.model.motion import Command, Pose
 from persist_ros.msg import ControllerStatus, FieldState
-from test.nodes.test_launch import launch  # skips where `ros2 launch` is absent
+from test.nodes.bringup.test_launch import launch  # skips where `ros2 launch` is absent
 
 
 def needs(package):

@@ -18,7 +18,7 @@ from nav_msgs.msg import Odometry
 
 import persist_ros
 from persist_ros.model.motion import Pose
-from persist_ros.nodes import graph
+from persist_ros.nodes.bringup import graph
 from test.robots.burger import STEP, Burger
 
 LAPS = 5

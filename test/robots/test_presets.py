@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import persist_ros
-from persist_ros.formats.presets import PRESETS
-from persist_ros.formats.resources import examples, share_directory
+from persist_ros.formats.scenario.resources import examples, share_directory
+from persist_ros.formats.schema.presets import PRESETS
 
 MANUAL = Path(__file__).parents[2] / "docs" / "deployment.md"
 

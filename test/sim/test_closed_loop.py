@@ -4,7 +4,7 @@ import pytest
 
 from persist_ros import InputError, plan, simulate
 from persist_ros.model.robot import Limits
-from persist_ros.planning.constant import constant_speed
+from persist_ros.planning.analysis.baseline import constant_speed
 from test.tasks import CORRIDOR, SQUARE, reference, simple_task, with_robots
 
 

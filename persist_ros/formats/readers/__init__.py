@@ -1,1 +1,4 @@
-"""One reader for each kind of file that users bring. `detect.read_content` picks among them."""
+"""From other programs' files to features: lines, polygons and points, in the file's own units.
+
+There is one reader for each kind of file. Start with `detect.read_content`, which picks one.
+"""

@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from persist_ros.formats import caps
 from persist_ros.formats.readers.table import Table
-from persist_ros.formats.text import check_count, quote
+from persist_ros.formats.syntax import caps
+from persist_ros.formats.syntax.text import check_count, quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 
@@ -87,7 +87,7 @@ class Content:
     def _oversize(self, feature: Feature) -> str:
         if self.crs != WGS84:
             return ""
-        from persist_ros.formats.geography import origin_at, reach  # pyproj is slow to load
+        from persist_ros.formats.places.geography import origin_at, reach  # pyproj is slow to load
 
         distance = reach(feature.vertices, origin_at(feature.vertices))
         return ", too large for a flat frame" * (distance > caps.FLAT_RADIUS)

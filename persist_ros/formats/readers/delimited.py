@@ -8,7 +8,7 @@ from persist_ros.formats.readers.column_names import GEOGRAPHIC, METRIC, Axis, a
 from persist_ros.formats.readers.content import LOCAL, WGS84, Content, Feature, Request
 from persist_ros.formats.readers.table import Table
 from persist_ros.formats.readers.table_layout import read_table
-from persist_ros.formats.text import quote
+from persist_ros.formats.syntax.text import quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from persist_ros.formats.entry import Entry
-from persist_ros.formats.json_syntax import parse_json
 from persist_ros.formats.readers import geojson, mission
 from persist_ros.formats.readers.content import LOCAL, Content, Feature, Request
 from persist_ros.formats.readers.delimited import read_delimited
 from persist_ros.formats.readers.gpx import read_gpx
 from persist_ros.formats.readers.kml import read_kml, unpack_kmz
 from persist_ros.formats.readers.waypoints import read_waypoints
-from persist_ros.formats.text import decode, quote, read_bytes
-from persist_ros.formats.xml_syntax import parse_xml
-from persist_ros.formats.yaml_syntax import parse_yaml
+from persist_ros.formats.syntax.entry import Entry
+from persist_ros.formats.syntax.json import parse_json
+from persist_ros.formats.syntax.text import decode, quote, read_bytes
+from persist_ros.formats.syntax.xml import parse_xml
+from persist_ros.formats.syntax.yaml import parse_yaml
 from persist_ros.model.errors import InputError
 
 _IMAGE = re.compile(rb"\x89PNG|\xff\xd8\xff|P[1-6]\r?\n")

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from persist_ros.formats import caps
-from persist_ros.formats.entry import Entry
 from persist_ros.formats.readers.content import WGS84, Content, Feature, pairs
 from persist_ros.formats.readers.table import parse_number
-from persist_ros.formats.text import at_line, check_count, quote
+from persist_ros.formats.syntax import caps
+from persist_ros.formats.syntax.entry import Entry
+from persist_ros.formats.syntax.text import at_line, check_count, quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 

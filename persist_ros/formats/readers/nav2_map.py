@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from persist_ros.formats import caps
-from persist_ros.formats.entry import Entry, describe
 from persist_ros.formats.readers.detect import parse_file
-from persist_ros.formats.text import check_count, read_bytes
+from persist_ros.formats.syntax import caps
+from persist_ros.formats.syntax.entry import Entry, describe
+from persist_ros.formats.syntax.text import check_count, read_bytes
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.site import SiteMap

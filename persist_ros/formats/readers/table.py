@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from persist_ros.formats.text import quote, suggest
+from persist_ros.formats.syntax.text import quote, suggest
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 

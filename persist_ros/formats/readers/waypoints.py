@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from persist_ros.formats.entry import Entry, is_number
 from persist_ros.formats.readers.content import LOCAL, WGS84, Content, Feature, pairs
 from persist_ros.formats.readers.table import Table, is_numeric
+from persist_ros.formats.syntax.entry import Entry, is_number
 
 _KEYS = (
     *((lon, lat) for lon in ("longitude", "lon", "lng", "long") for lat in ("latitude", "lat")),

@@ -1,0 +1,114 @@
+"""Evenly spaced points: in a rectangle, in a polygon, along routes, and on a map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from persist_ros.formats.syntax import caps
+from persist_ros.formats.syntax.text import check_count
+from persist_ros.model.arrays import Bools, Floats
+from persist_ros.model.path import Path
+from persist_ros.model.site import SiteMap
+
+_CANDIDATES_A_POINT = 8  # how many more places than points may be tried
+_MOST_SAMPLES = 4_000_000
+
+
+def check_points(where: str, count: float) -> None:
+    """Refuse a field with too many points."""
+    check_count(where, count, caps.POINTS, "points", "Space them more widely.")
+
+
+def grid(x: Floats, y: Floats) -> Floats:
+    """(len(x)·len(y), 2) every combination, with x running fastest."""
+    return np.column_stack([np.tile(x, len(y)), np.repeat(y, len(x))])
+
+
+def inside(area: Any, points: Floats) -> Bools:
+    """Which points lie in a shapely polygon, or on its edge."""
+    x, y = points.T
+    x0, y0, x1, y1 = area.bounds
+    found = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1)
+    x, y = x[found], y[found]
+    if hasattr(shapely, "intersects_xy"):
+        found[found] = shapely.intersects_xy(area, x, y)
+    else:
+        from shapely import vectorized  # shapely 1.8
+
+        found[found] = vectorized.contains(area, x, y) | vectorized.touches(area, x, y)
+    return found
+
+
+def fill_area(area: Any, spacing: float, where: str) -> Floats:
+    """The centres of the squares that tile an area's bounds, where they lie in the area."""
+    low, high = np.reshape(area.bounds, (2, 2))
+    counts = np.maximum(np.ceil((high - low) / spacing - 1e-9), 1)
+    check_points(where, max(area.area / spacing**2, counts.prod() / _CANDIDATES_A_POINT))
+    x, y = (
+        middle + spacing * (np.arange(count) - (count - 1) / 2)
+        for middle, count in zip((low + high) / 2, counts, strict=True)
+    )
+    points = grid(x, y)
+    return points[inside(area, points)]
+
+
+def sample(path: Path, step: float) -> Floats:
+    """Places along a path, its vertices among them, `step` apart unless that makes millions."""
+    count = math.ceil(min(path.length / step, _MOST_SAMPLES))
+    return path.position_at(np.union1d(np.linspace(0, path.length, count + 1), path.arcs))
+
+
+def near_routes(points: Floats, paths: Sequence[Path], within: float) -> Bools:
+    """Which points are within so many metres of a path; the edge is found to within 1 %."""
+    from scipy.spatial import cKDTree  # slow to load, and often not needed
+
+    tree = cKDTree(np.concatenate([sample(path, within / 4) for path in paths]))
+    return np.isfinite(tree.query(points, distance_upper_bound=within * (1 + 1e-9))[0])
+
+
+def fill_corridor(paths: Sequence[Path], spacing: float, within: float, where: str) -> Floats:
+    """The points near the paths, of a grid through the first vertex.
+
+    Only the tiles beside a path are tried, so a long thin route costs no more than its points.
+    """
+    reach = within / spacing
+    length = sum(path.length for path in paths) / spacing
+    check_points(where, (length + 2 * reach) * max(2 * reach, 1))
+    anchor, side = paths[0].vertices[0], math.ceil(1.25 * reach)
+    along = np.concatenate([sample(path, side * spacing / 4) for path in paths])
+    tiles = np.unique(np.floor((along - anchor) / (side * spacing)) @ [1, 1j])
+    around, cells = (
+        grid(steps, steps) @ [1, 1j] for steps in (np.arange(-1.0, 2), np.arange(0.0, side))
+    )
+    places = (side * np.unique(tiles[:, None] + around)[:, None] + cells).ravel()
+    points = anchor + spacing * np.column_stack([places.real, places.imag])
+    points = points[near_routes(points, paths, within)]
+    return points[np.lexsort(points.T)]
+
+
+def _axes(site_map: SiteMap) -> Floats:
+    """The map's x and y directions, as rows."""
+    cos, sin = math.cos(site_map.pose[2]), math.sin(site_map.pose[2])
+    return np.array([[cos, sin], [-sin, cos]])
+
+
+def fill_map(site_map: SiteMap, stride: int, where: str) -> Floats:
+    """The centre of every `stride`-th cell each way, where it is free."""
+    chosen = site_map.free[stride // 2 :: stride, stride // 2 :: stride]
+    check_points(where, int(np.count_nonzero(chosen)))
+    cells = np.argwhere(chosen)[:, ::-1] * stride + stride // 2
+    return site_map.pose[:2] + (cells + 0.5) * site_map.resolution @ _axes(site_map)
+
+
+def find_obstacles(site_map: SiteMap, path: Path) -> tuple[Floats, bool]:
+    """The places where a path crosses occupied cells, and whether it leaves the map."""
+    places = sample(path, site_map.resolution / 10)
+    cells = np.floor((places - site_map.pose[:2]) @ _axes(site_map).T / site_map.resolution)
+    on_map = ((cells >= 0) & (cells < site_map.free.shape[::-1])).all(axis=1)
+    columns, rows = cells[on_map].astype(int).T
+    return places[on_map][site_map.occupied[rows, columns]], not on_map.all()

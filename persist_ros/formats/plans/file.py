@@ -1,0 +1,168 @@
+"""The plan file: strict JSON that holds all that a controller needs."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+import os
+import pathlib
+from typing import Any
+
+import numpy as np
+
+from persist_ros.formats.schema.scenario import SCHEMA
+from persist_ros.formats.schema.validation import check_version, validate
+from persist_ros.formats.syntax import caps
+from persist_ros.formats.syntax.atomic import write_atomically
+from persist_ros.formats.syntax.entry import Entry, describe, is_number
+from persist_ros.formats.syntax.json import parse_json
+from persist_ros.formats.syntax.text import read_text
+from persist_ros.model.arrays import Floats
+from persist_ros.model.path import Path
+from persist_ros.model.plan import Plan, RobotPlan
+from persist_ros.model.robot import Limits
+from persist_ros.model.site import Origin
+
+FORMAT = "persist_ros plan"
+VERSION = 1
+
+_SCENARIO_KEYS = SCHEMA["properties"]
+_ROBOT_KEYS = _SCENARIO_KEYS["robots"]["items"]["properties"]
+_FIGURE = {"type": ["number", "null"]}
+_ROBOT = {
+    "type": "object",
+    "required": ["name", "path", "edges", "speeds"],
+    "properties": {
+        "name": _ROBOT_KEYS["name"],
+        "path": {"type": "array", "items": _ROBOT_KEYS["path"]["items"], "minItems": 2},
+        "limits": {
+            "type": "object",
+            "properties": {option.name: _FIGURE for option in dataclasses.fields(Limits)},
+        },
+        "deviation": {"type": "number", "minimum": 0},
+    },
+}
+_PLAN = {
+    "type": "object",
+    "required": ["version", "frame", "objective", "points", "peak", "robots"],
+    "properties": {
+        **{key: _SCENARIO_KEYS[key] for key in ("frame", "objective")},
+        "version": {"enum": [VERSION]},
+        "points": {"type": "integer", "minimum": 0},
+        "peak": _FIGURE,
+        "margin": _FIGURE,
+        "production_tolerance": _FIGURE,
+        "origin": {
+            "type": ["object", "null"],
+            "required": ["latitude", "longitude"],
+            "properties": {**_SCENARIO_KEYS["origin"]["properties"], "given": {"type": "boolean"}},
+        },
+        "warnings": {"type": "array", "items": {"type": "string"}},
+        "robots": {"type": "array", "items": _ROBOT, "minItems": 1, "maxItems": caps.ROBOTS},
+    },
+}
+
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
+    """The plan as plain JSON values. A figure that is not finite becomes None."""
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "frame": plan.frame,
+        "origin": dataclasses.asdict(plan.origin) if plan.origin else None,
+        "objective": plan.objective,
+        "points": int(plan.points),
+        "peak": _finite(plan.peak),
+        "margin": _finite(plan.margin),
+        "production_tolerance": _finite(plan.production_tolerance),
+        "warnings": list(plan.warnings),
+        "robots": [_robot_to_dict(robot) for robot in plan.robots],
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
+    limits = dataclasses.asdict(robot.limits)
+    return {
+        "name": robot.name,
+        "period": robot.period,
+        "deviation": float(robot.deviation),
+        "limits": {key: float(value) for key, value in limits.items() if value < math.inf},
+        "path": robot.path.vertices.tolist(),
+        "edges": robot.edges.tolist(),
+        "speeds": robot.speeds.tolist(),
+        "min_speeds": robot.min_speeds.tolist(),
+        "max_speeds": robot.max_speeds.tolist(),
+    }
+
+
+def save_plan(plan: Plan, file: str | os.PathLike[str]) -> None:
+    """Write the plan file, atomically."""
+    text = json.dumps(plan_to_dict(plan), indent=1, allow_nan=False)
+    write_atomically(pathlib.Path(file), text + "\n")
+
+
+def load_plan(file: str | os.PathLike[str]) -> Plan:
+    """Read a plan file. Keys that this release does not know are passed over."""
+    path = pathlib.Path(file)
+    document = parse_json(read_text(path), path, cap=caps.FILE_BYTES)
+    if "persist" not in str(document.get("format")).lower():
+        raise document.error(
+            "is not a persist_ros plan", "Make one with `persist-ros plan SCENARIO -o plan.json`."
+        )
+    check_version(document, VERSION)
+    validate(document, _PLAN)
+    robots: dict[str, RobotPlan] = {}
+    for entry in document["robots"]:
+        if entry.get("name") in robots:
+            raise entry["name"].error("repeats another robot's", "Make the plan again.")
+        robots[entry.get("name")] = _read_robot(entry)
+    origin = document.get("origin")
+    return Plan(
+        robots=tuple(robots.values()),
+        objective=document.get("objective"),
+        points=int(document.get("points")),
+        peak=_unbounded(document.get("peak")),
+        margin=document.get("margin"),
+        production_tolerance=_unbounded(document.get("production_tolerance", 0.0)),
+        frame=document.get("frame"),
+        origin=origin
+        and Origin(origin["latitude"], origin["longitude"], origin.get("given", False)),
+        warnings=tuple(document.get("warnings", ())),
+    )
+
+
+def _unbounded(value: float | None) -> float:
+    return math.inf if value is None else float(value)
+
+
+def _numbers(entry: Entry) -> Floats:
+    if not isinstance(entry.value, list) or not entry.value:
+        raise entry.error(f"is {describe(entry.value)}", "Give a list of numbers.")
+    if not all(map(is_number, entry.value)):
+        return np.array([item.number() for item in entry])  # finds the culprit
+    return np.array(entry.value, dtype=float)
+
+
+def _read_robot(entry: Entry) -> RobotPlan:
+    edges, speeds = _numbers(entry["edges"]), _numbers(entry["speeds"])
+    min_speeds, max_speeds = (
+        _numbers(entry[key]) if key in entry else np.full(len(speeds), extreme)
+        for key, extreme in (("min_speeds", speeds.min()), ("max_speeds", speeds.max()))
+    )
+    limits = entry.get("limits", {})
+    with entry.locating():
+        return RobotPlan(
+            name=entry.get("name"),
+            path=Path(entry.get("path")),
+            edges=edges,
+            speeds=speeds,
+            min_speeds=min_speeds,
+            max_speeds=max_speeds,
+            limits=Limits(*(_unbounded(limits.get(f.name)) for f in dataclasses.fields(Limits))),
+            deviation=float(entry.get("deviation", 0.0)),
+        )

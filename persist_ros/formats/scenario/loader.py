@@ -1,0 +1,68 @@
+"""The scenario file: YAML in, a Task out."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from persist_ros.formats.scenario.field import read_field
+from persist_ros.formats.scenario.rates import read_rates
+from persist_ros.formats.scenario.resources import examples
+from persist_ros.formats.scenario.robot import apply_preset, check_distinct, read_robot
+from persist_ros.formats.scenario.sources import Sources
+from persist_ros.formats.schema.scenario import SCHEMA, VERSION
+from persist_ros.formats.schema.validation import check_version, validate
+from persist_ros.formats.syntax import caps
+from persist_ros.formats.syntax.entry import Entry
+from persist_ros.formats.syntax.text import read_text
+from persist_ros.formats.syntax.yaml import parse_yaml
+from persist_ros.model.task import Task
+
+
+def load_task(file: str | os.PathLike[str]) -> Task:
+    """Read a scenario file, or the shipped example of that name.
+
+    Raises InputError, which names the file, line and key at fault and the remedy.
+    """
+    path = Path(file)
+    if not os.path.isfile(path):
+        path = examples().get(str(file), path)
+    return parse_task(read_text(path, caps.YAML_BYTES), path)
+
+
+def parse_task(text: str, file: Path) -> Task:
+    """The task that `text` would describe if it were saved as `file`."""
+    document = parse_yaml(text, file)
+    check_version(document, VERSION)
+    validate(document, SCHEMA)
+    return _build_task(document)
+
+
+def _build_task(document: Entry) -> Task:
+    sources = Sources(document)
+    entries = [apply_preset(entry) for entry in document["robots"]]
+    paths = [sources.path(entry["path"]) for entry in entries]
+    names = [entry.get("name") for entry in entries]
+    field = read_field(document["field"], dict(zip(names, paths, strict=True)), sources)
+    production = read_rates(document["field"]["production"], field, sources)
+    robots = [
+        read_robot(entry, path, read_rates(entry["consumption"], field, sources), sources)
+        for entry, path in zip(entries, paths, strict=True)
+    ]
+    check_distinct(entries, robots)
+    warnings = sources.warnings + sources.frame.check_mixture()
+    settings = ("objective", "reserve", "search_time", "title", "frame")
+    with document.locating():
+        return Task(
+            points=field.points,
+            production=np.asarray(production),
+            robots=tuple(robots),
+            ignore_unreachable=document["field"].get("unreachable") == "ignore",
+            origin=sources.frame.origin,
+            spacing=field.spacing,
+            site_map=field.site_map,
+            warnings=tuple(dict.fromkeys(warnings)),
+            **{key: document.get(key) for key in settings if key in document},
+        )

@@ -1,0 +1,113 @@
+"""A scenario's `robots`."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from persist_ros.formats.scenario.sources import Sources
+from persist_ros.formats.schema.presets import PRESETS
+from persist_ros.formats.schema.robot import COMPLETE_ROBOT
+from persist_ros.formats.schema.validation import validate
+from persist_ros.formats.syntax.entry import Entry, LinedDict
+from persist_ros.model.arrays import Floats
+from persist_ros.model.footprint import Disk, Polygon
+from persist_ros.model.link import Link, Tuning
+from persist_ros.model.path import Path
+from persist_ros.model.robot import Basis, Limits, Robot, Speed, Zone
+
+
+def apply_preset(robot: Entry) -> Entry:
+    """The robot with its preset's keys beneath its own."""
+    if "preset" not in robot:
+        return robot
+    defaults = dict(PRESETS[robot.get("preset")])
+    for key in ("footprint", "consumption"):  # their forms are alternatives, not parts
+        if key in robot:
+            defaults.pop(key, None)
+    merged = _merge(robot, defaults)
+    validate(merged, COMPLETE_ROBOT)
+    return merged
+
+
+def _merge(entry: Entry, defaults: dict[str, Any]) -> Entry:
+    merged = LinedDict()
+    for key, default in (defaults | entry.value).items():
+        own = entry[key] if key in entry else dataclasses.replace(entry, value=default)
+        if isinstance(own.value, dict) and key in defaults:
+            own = _merge(own, defaults[key])
+        merged[key], merged.lines[key] = own.value, own.line or 1
+    return dataclasses.replace(entry, value=merged)
+
+
+def read_robot(entry: Entry, path: Path, consumption: Floats | float, sources: Sources) -> Robot:
+    """The robot of a validated entry."""
+    speed, footprint = entry["speed"], entry["footprint"]
+    zones = tuple(_read_zone(zone, path, sources) for zone in speed.each("zones"))
+    with entry.locating():
+        return Robot(
+            name=entry.get("name"),
+            path=path,
+            footprint=(
+                Disk(footprint["radius"].number())
+                if "radius" in footprint
+                else Polygon(footprint.get("polygon"))
+            ),
+            consumption=consumption,
+            speed=Speed(float(speed.get("min")), float(speed.get("max")), zones),
+            limits=Limits(**_options(entry, "limits", Limits)),
+            cells=int(entry.get("cells")) if "cells" in entry else None,
+            basis=Basis(**_options(entry, "basis", Basis)),
+            link=Link(**_options(entry, "ros", Link)),
+            tuning=Tuning(**_options(entry, "controller", Tuning)),
+            **{key: entry[key].number() for key in ("corner_tolerance", "size") if key in entry},
+        )
+
+
+def _options(robot: Entry, section: str, owner: type) -> dict[str, Any]:
+    """A section's values in the types that `owner` declares; ROS parameters are strict in that."""
+    types = {option.name: option.type for option in dataclasses.fields(owner)}
+    values = dict(robot.get(section, {}))
+    for key, value in values.items():
+        if isinstance(value, list):
+            values[key] = tuple(map(float, value))
+        elif not isinstance(value, str | bool):
+            values[key] = int(value) if types[key] == "int" else float(value)
+    return values
+
+
+def _read_zone(entry: Entry, path: Path, sources: Sources) -> Zone:
+    limits = {key: entry[key].number() for key in ("min", "max") if key in entry}
+    if not limits:
+        raise entry.error("sets no speed", "Give min, max or both.")
+    if "polygon" in entry:
+        return Zone(area=sources.area(entry["polygon"]), along=None, **limits)
+    start, end = (item.number() for item in entry["along"])
+    if start == end or start >= path.length:
+        raise entry["along"].error(
+            f"covers none of a route of {path.length:.6g} m", "Give [from, to] in metres along it."
+        )
+    return Zone(area=None, along=(start, min(end, path.length)), **limits)
+
+
+def check_distinct(entries: list[Entry], robots: list[Robot]) -> None:
+    """Refuse robots that would take one another's trajectory or commands."""
+    owners: dict[tuple[str, str], Entry] = {}
+    for entry, robot in zip(entries, robots, strict=True):
+        claims = {
+            "name": robot.name,
+            "namespace": robot.namespace,
+            "command_topic": _resolve(robot.link.command_topic, robot.namespace),
+        }
+        for key, value in claims.items():
+            owner = owners.setdefault((key, value), entry)
+            if owner is not entry:
+                culprit = entry["ros"][key] if key in entry.get("ros", {}) else entry["name"]
+                raise culprit.error(
+                    f"repeats the {key} {value!r} of {owner.key}",
+                    f"Give each robot a {key} of its own.",
+                )
+
+
+def _resolve(topic: str, namespace: str) -> str:
+    return topic if topic.startswith("/") else f"{namespace.rstrip('/')}/{topic}"

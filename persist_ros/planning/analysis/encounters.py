@@ -1,0 +1,61 @@
+"""Where robots could collide. The plan does nothing to prevent it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString
+from shapely.ops import nearest_points
+
+from persist_ros.model.plan import RobotPlan
+from persist_ros.model.task import Task
+from persist_ros.planning.analysis.evaluation import in_task_order
+
+
+@dataclass(frozen=True)
+class Encounter:
+    """A place where two routes pass within the robots' size of one another.
+
+    They are `distance` apart at (`x`, `y`), and stay too close for `length` metres of the first.
+    """
+
+    robots: tuple[str, str]
+    x: float
+    y: float
+    distance: float
+    length: float
+
+
+def find_encounters(task: Task, robots: Sequence[RobotPlan]) -> list[Encounter]:
+    """Every encounter, but for those of aircraft that hold altitudes far enough apart."""
+    loops = [
+        LineString(np.vstack([robot.path.vertices, robot.path.vertices[:1]]))
+        for robot in in_task_order(task, robots)
+    ]
+
+    @cache
+    def corridor(robot: int, width: float) -> Any:
+        return loops[robot].buffer(width)
+
+    found = []
+    for (i, one), (j, other) in itertools.combinations(enumerate(task.robots), 2):
+        gap = (one.size + other.size) / 2
+        low, high = one.link.altitude, other.link.altitude
+        if low is not None and high is not None and abs(high - low) > gap:
+            continue
+        close = loops[i].intersection(corridor(j, gap))
+        if close.is_empty:
+            continue
+        places = close.buffer(gap)
+        for place in getattr(places, "geoms", [places]):
+            stretch = close.intersection(place)
+            here, there = nearest_points(stretch, loops[j])
+            x, y = (here.x + there.x) / 2, (here.y + there.y) / 2
+            names = (one.name, other.name)
+            found.append(Encounter(names, x, y, here.distance(there), stretch.length))
+    return found

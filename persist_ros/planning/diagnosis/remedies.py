@@ -1,0 +1,91 @@
+"""Changes that would give a task a plan."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from persist_ros.model.diagnosis import Remedy
+from persist_ros.model.errors import InputError
+from persist_ros.model.robot import Speed
+from persist_ros.model.task import Task
+from persist_ros.planning.course.course import lay_course
+from persist_ros.planning.diagnosis.feasibility import sustain
+from persist_ros.planning.problem import Problem, prepare
+
+_SLOWEST = 1e-3  # the least factor tried on the minimum speeds
+
+
+def find_remedies(problem: Problem, wanted: float, share: float) -> tuple[Remedy, ...]:
+    """The changes that would each raise the sustainable `share` to `wanted`."""
+    robots = problem.task.robots
+    less, more = rounded(share / wanted, up=False), rounded(wanted / share, up=True)
+    rates = ", ".join(
+        f"{robot.name}: {rounded(float(np.max(robot.consumption)) * more, up=True):g}"
+        for robot in robots
+        if np.ptp(robot.consumption) == 0
+    )
+    remedies = [
+        Remedy("production", less, f"multiply the production by {less:g}"),
+        Remedy(
+            "consumption", more, f"multiply the consumption by {more:g}" + (rates and f" ({rates})")
+        ),
+    ]
+    slower = _sufficient_min_speed(problem, wanted)
+    if slower:
+        speeds = ", ".join(
+            f"{robot.name}: {rounded(robot.speed.min * slower, up=False):g} m/s" for robot in robots
+        )
+        text = f"multiply the minimum speed by {slower:g} ({speeds})"
+        remedies.append(Remedy("min_speed", slower, text))
+    return tuple(remedies)
+
+
+def _sufficient_min_speed(problem: Problem, wanted: float) -> float | None:
+    """A factor on the minimum speeds that was tried and sufficed, near the largest."""
+
+    def suffices(factor: float) -> bool:
+        task = apply_remedy(problem.task, "min_speed", factor)
+        try:
+            if any(robot.limits.turning_radius(1.0) for robot in task.robots):
+                changed = prepare(task)  # the corners, and so the coverage, depend on the speed
+            else:
+                changed = Problem(task, tuple(map(lay_course, task.robots)), problem.demand)
+        except InputError:
+            return False
+        return not len(changed.demand.uncovered) and sustain(changed, 0.0).share >= wanted
+
+    too_fast, enough = 1.0, _SLOWEST
+    if not suffices(enough):
+        return None
+    while too_fast > 1.03 * enough:
+        middle = rounded(math.sqrt(too_fast * enough), up=False)
+        too_fast, enough = (too_fast, middle) if suffices(middle) else (middle, enough)
+    return enough
+
+
+def rounded(value: float, up: bool) -> float:
+    """`value` to three figures, on the safe side."""
+    if not value:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    steps = math.ceil(value / step - 1e-9) if up else math.floor(value / step + 1e-9)
+    return float(f"{steps * step:.3g}")
+
+
+def apply_remedy(task: Task, kind: str, factor: float) -> Task:
+    """`task` with its production, consumption or minimum speeds multiplied by `factor`."""
+    if kind == "production":
+        return replace(task, production=task.production * factor)
+    if kind == "consumption":
+        robots = [replace(robot, consumption=robot.consumption * factor) for robot in task.robots]
+    else:
+        robots = [replace(robot, speed=_slower(robot.speed, factor)) for robot in task.robots]
+    return replace(task, robots=tuple(robots))
+
+
+def _slower(speed: Speed, factor: float) -> Speed:
+    zones = [replace(zone, min=zone.min and zone.min * factor) for zone in speed.zones]
+    return Speed(speed.min * factor, speed.max, tuple(zones))

@@ -1,0 +1,102 @@
+"""Solves an objective with few of its rows, and then within the acceleration limits."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from persist_ros.model.errors import SolverError
+from persist_ros.planning.course.acceleration import slow_to_fit, strain
+from persist_ros.planning.lp.objectives import Objective
+from persist_ros.planning.lp.program import TOLERANCE, Cuts, Solution
+from persist_ros.planning.problem import Problem, Times
+
+_ROUNDS = 2000
+_SHEDDING_ROUNDS = 6
+_HEAVY = 500_000  # coefficients; a large team gets there when its robots share their points
+_HEAVY_SHEDDING_ROUNDS = 16
+_CUSHION = 0.03
+_TANGENT_ROUNDS = 25
+_TANGENT_GAIN = 2e-4
+
+
+def solve_exactly(objective: Objective) -> Solution | None:
+    """The optimum over all rows, or None if there is none.
+
+    Few rows bind. So solve with those found so far, check every point, add the worst offenders
+    and repeat. Slack rows are shed in the first rounds only, so the rounds cannot cycle. Once the
+    goal stops moving, the optimum is one of many, and a vertex would keep grazing new rows; from
+    then on the rows are asked for a little slack where that is free.
+    """
+    last, cushion = -np.inf, 0.0
+    for number in range(_ROUNDS):
+        solution = objective.program.solve(objective.cuts, cushion)
+        if solution is None:
+            return None
+        new = objective.violated(solution, thorough=number % 3 == 0)
+        if not len(new.points) and solution.settled:
+            return solution
+        size, kept = max(1.0, abs(solution.goal)), objective.cuts
+        if objective.program.large and kept.cells.nnz > _HEAVY and number < _HEAVY_SHEDDING_ROUNDS:
+            kept = kept.select(solution.slack <= 0.003 * size)
+        elif abs(solution.goal - last) <= 10 * TOLERANCE * size:
+            cushion = _CUSHION * size
+        elif number < _SHEDDING_ROUNDS:
+            kept = kept.select(solution.slack <= 0.1 * size)
+        last = solution.goal
+        objective.cuts = Cuts.join(kept, new)
+    raise SolverError("The LP did not converge. Try fewer cells or other units.")
+
+
+def solve_drivably(objective: Objective, start: Times | None = None) -> Solution | None:
+    """The optimum if no acceleration limit binds, and otherwise a local one; None if not found.
+
+    The limits are replaced by tangents at `start`, then at each solution in turn. Every solution
+    can be driven and is no worse than the last. The default start is the optimum without them.
+    """
+    problem = objective.problem
+    if start is None:
+        relaxed = solve_exactly(objective)
+        if relaxed is None or is_drivable(problem, relaxed.times):
+            return relaxed
+        start = slowed(problem, relaxed.times)
+    best = None
+    for _ in range(_TANGENT_ROUNDS):
+        objective.program.limit_acceleration(start)
+        solution = solve_exactly(objective)
+        if solution is None:
+            break
+        gain = np.inf if best is None else best.goal - solution.goal
+        best, start = solution, solution.times
+        if gain <= _TANGENT_GAIN * abs(solution.goal):
+            break
+    return best
+
+
+def is_drivable(problem: Problem, times: Times) -> bool:
+    """Whether `times` keep the acceleration limits."""
+    return all(
+        strain(speeds, course.lengths, course.acceleration) <= 1
+        for course, speeds in zip(problem.courses, problem.speeds(times), strict=True)
+    )
+
+
+def slowed(problem: Problem, times: Times) -> Times:
+    """`times`, lengthened where the acceleration limits require."""
+    return [
+        course.lengths / slow_to_fit(speeds, course.lengths, course.acceleration)
+        for course, speeds in zip(problem.courses, problem.speeds(times), strict=True)
+    ]
+
+
+def hurried(problem: Problem, times: Times) -> Times:
+    """`times`, with each robot sped up as a whole until a limit binds.
+
+    The shares of the lap stay as they are, so the field is as stable and its peak lower.
+    """
+    result = []
+    for course, speeds in zip(problem.courses, problem.speeds(times), strict=True):
+        used = np.sqrt(strain(speeds, course.lengths, course.acceleration))
+        result.append(
+            course.lengths / speeds * min(1.0, max(used, (speeds / course.fastest).max()))
+        )
+    return result

@@ -1,0 +1,160 @@
+"""Lowers a team's bound by a sequence of LPs, each within a trust region.
+
+A step is taken only if it truly gains and the true reserve holds, so the search may stop at any
+time with a sound plan.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from persist_ros.planning.lp.program import Cuts, Program
+from persist_ros.planning.lp.rows import worst_offenders
+from persist_ros.planning.problem import Problem, Times
+from persist_ros.planning.team.models import AIM, Models, Trial, try_times
+
+_WORKING_POINTS = 2000
+_STALL_STEPS, _STALL_GAIN = 10, 2e-3
+_GIVE = 1 + 5e-4  # by which the peak may rise while laps are shortened
+_REPORT_EVERY = 1.0  # seconds
+
+
+def lower_bound(
+    problem: Problem, start: Times, reserve: float, progress: Callable[[str], None]
+) -> tuple[Times, bool]:
+    """Improve on `start`, which keeps the `reserve`. Also say whether time ran out.
+
+    A large field is searched on a sample, which grows by the points that turn out to matter.
+    Robots that do not set the peak are then kept from dawdling, and all is repeated while
+    it gains.
+    """
+    clock = _Clock(problem.task.search_time, progress)
+    count = len(problem.demand.index)
+    best = latest = try_times(problem, start, reserve)
+    if not 0 < best.peak < np.inf:
+        return start, False
+    working = np.arange(0, count, count // _WORKING_POINTS + 1)
+    while not clock.out_of_time():
+        before, highest = best.peak, latest.bounds[working].max()
+        for excess in (latest.bounds - 0.98 * highest, 1.2 - latest.supply):
+            working = np.union1d(working, worst_offenders(excess, _WORKING_POINTS // 4))
+        found = _Search(problem.select(working), reserve, best.times).run(clock)
+        latest = try_times(problem, found.times, reserve)
+        best = min(best, latest, _blend(problem, best, latest, reserve), key=lambda t: t.peak)
+        if latest.peak <= found.peak * (1 + _STALL_GAIN):
+            brisk = _Hurry(problem.select(working), reserve, best.times).run(clock)
+            latest = try_times(problem, brisk.times, reserve)
+            best = latest if latest.peak <= best.peak * _GIVE else best
+            if best.peak >= before * (1 - _STALL_GAIN):
+                break
+    return best.times, clock.out_of_time()
+
+
+class _Clock:
+    def __init__(self, budget: float, progress: Callable[[str], None]) -> None:
+        self._budget, self._progress = budget, progress
+        self._start = time.monotonic()
+        self._next_report = 0.0
+
+    def out_of_time(self) -> bool:
+        return time.monotonic() - self._start >= self._budget
+
+    def report(self, peak: float) -> None:
+        elapsed = time.monotonic() - self._start
+        if elapsed >= self._next_report:
+            self._next_report = elapsed + _REPORT_EVERY
+            self._progress(
+                f"lowering the team's peak: {peak:.4g} after {elapsed:.0f} of {self._budget:g} s"
+            )
+
+
+def _blend(problem: Problem, sound: Trial, other: Trial, reserve: float) -> Trial:
+    """Go from `sound` towards `other` as far as the reserve allows."""
+    short = other.supply < 1
+    limited = any(np.isfinite(course.acceleration) for course in problem.courses)
+    if limited or not short.any():  # a blend of drivable times need not be drivable
+        return other
+    share = 0.9 * ((sound.supply[short] - 1) / (sound.supply[short] - other.supply[short])).min()
+    times = []
+    for one, two in zip(sound.times, other.times, strict=True):
+        weight = share / two.sum() / (share / two.sum() + (1 - share) / one.sum())
+        times.append(one + weight * (two - one))
+    return try_times(problem, times, reserve)
+
+
+class _Search:
+    """Lowers the bound. Its `_cost` is 1 at the start."""
+
+    def __init__(self, problem: Problem, reserve: float, start: Times) -> None:
+        self._problem, self._reserve = problem, reserve
+        self._program = Program(problem, normalised=False, least_goal=0.0)
+        self._start = try_times(problem, start, reserve)
+        self._scale = self._start.peak or 1.0
+        self._models = Models(problem, self._program, reserve, self._scale)
+
+    def run(self, clock: _Clock) -> Trial:
+        program, models, centre, radius = self._program, self._models, self._start, 0.5
+        cuts, fresh = models.at(centre, 0.9 * centre.peak, 1.2), True
+        costs = [self._cost(centre)]
+        while radius > 1e-3 and not clock.out_of_time():
+            clock.report(centre.peak)
+            program.stay_near(centre.times, 1 + radius)
+            program.limit_acceleration(centre.times)
+            solution = program.solve(self._rows(models.trued(cuts, centre)))
+            if solution is None or solution.goal >= costs[-1] * (1 - 1e-4):
+                if fresh:
+                    break
+                cuts, fresh = (
+                    models.at(centre, 0.9 * centre.peak, 1.2),
+                    True,
+                )  # old ones may mislead
+                continue
+            trial, aim = (
+                try_times(self._problem, solution.times, self._reserve),
+                self._aim(solution.goal),
+            )
+            gained = (costs[-1] - self._cost(trial)) / (costs[-1] - solution.goal)
+            if gained > 0.05:
+                centre, radius = trial, min(radius * (1.5 if gained > 0.5 else 1.0), 1.0)
+                fresh = fresh and costs[-1] - self._cost(trial) < _STALL_GAIN / 4
+                cuts = cuts.select(solution.slack[: len(cuts.points)] < 0.01 * solution.goal)
+                cuts = Cuts.join(cuts, models.at(trial, 0.99 * aim, 1.02))
+            else:
+                radius *= 0.8
+                cuts = Cuts.join(cuts, models.at(trial, aim, 1 + AIM))
+            costs.append(self._cost(centre))
+            if radius < 0.05 and costs[-1] > costs[-_STALL_STEPS:][0] * (1 - _STALL_GAIN):
+                break
+        return centre
+
+    def _cost(self, trial: Trial) -> float:
+        return trial.peak / self._scale
+
+    def _rows(self, cuts: Cuts) -> Cuts:
+        return cuts
+
+    def _aim(self, goal: float) -> float:
+        """The peak that the LP expects."""
+        return goal * self._scale
+
+
+class _Hurry(_Search):
+    """Shortens the laps, and keeps the bound."""
+
+    def _cost(self, trial: Trial) -> float:
+        if trial.peak > self._scale * _GIVE:
+            return np.inf
+        pairs = zip(trial.times, self._start.times, strict=True)
+        return float(np.mean([now.sum() / before.sum() for now, before in pairs]))
+
+    def _rows(self, cuts: Cuts) -> Cuts:
+        times = self._start.times
+        laps = [np.full((1, len(own)), 1 / own.sum() / len(times)) for own in times]
+        capped = cuts._replace(goal=0 * cuts.goal, limit=cuts.limit - cuts.goal)
+        return Cuts.join(capped, self._program.cuts(laps, -1.0, 0.0, np.zeros(1, dtype=np.intp)))
+
+    def _aim(self, goal: float) -> float:
+        return self._scale
