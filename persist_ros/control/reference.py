@@ -82,7 +82,7 @@ class Reference:
         self.length = path.length
         self._step = step
         # Only gradual changes are anticipated. An instant one, taken early, is simply misplaced.
-        rounded = plan.limits.turning_radius(1.0) > 0
+        rounded = plan.limits.tightest_radius(1.0) > 0
         self._turn_lead = lookahead if rounded else 0.0
         self._speed_lead = lookahead if math.isfinite(plan.limits.acceleration) else 0.0
         gentle = 2.5 * _VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))

@@ -29,7 +29,7 @@ def inspect_file(request: Request) -> dict[str, Any]:
         facts = {
             "kind": kind,
             "points": loaded.points if isinstance(loaded.points, int) else len(loaded.points),
-            "lengths": {robot.name: robot.path.length for robot in loaded.robots},
+            "lengths": {robot.name: robot.route.length for robot in loaded.robots},
             "origin": loaded.origin and dataclasses.asdict(loaded.origin),
             "warnings": list(loaded.warnings),
         }

@@ -1,4 +1,4 @@
-"""A plan: the speed of each robot along its loop, and what that achieves."""
+"""A plan: the speed of each robot along its course, and what that achieves."""
 
 from __future__ import annotations
 
@@ -14,13 +14,28 @@ from persist_ros.model.robot import Limits
 from persist_ros.model.site import Origin
 
 
+@dataclass(frozen=True)
+class Halt:
+    """The robot stands for `seconds` at the start of `cell`: a stop, or a turn on the spot.
+
+    It arrives with the heading of the course before there, and turns evenly through `turn`
+    radians. Its footprint acts meanwhile only if it is `working`.
+    """
+
+    cell: int
+    seconds: float
+    turn: float = 0.0
+    working: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class RobotPlan:
     """All that one controller needs.
 
     The robot drives at `speeds[j]` m/s from arc length `edges[j]` to `edges[j + 1]` of `path`.
     `min_speeds` and `max_speeds`, also (n,), are what each cell allows. `deviation` is how far,
-    in metres, rounding took `path` from the user's route.
+    in metres, rounding took `path` from the user's route. `halts` are in the order of the lap,
+    and several may share a cell.
     """
 
     name: str
@@ -31,6 +46,7 @@ class RobotPlan:
     max_speeds: Floats
     limits: Limits = field(default_factory=Limits)
     deviation: float = 0.0
+    halts: tuple[Halt, ...] = ()
 
     def __post_init__(self) -> None:
         remedy = "Make the plan again."
@@ -49,13 +65,21 @@ class RobotPlan:
             raise InputError("speeds", "exceed max_speeds", remedy)
 
     @cached_property
+    def rests(self) -> Floats:
+        """(n,) the seconds for which the robot stands at the start of each cell."""
+        rests = np.zeros(len(self.speeds))
+        for halt in self.halts:
+            rests[halt.cell] += halt.seconds
+        return rests
+
+    @cached_property
     def times(self) -> Floats:
-        """(n + 1,) the seconds from the start of the lap to each edge."""
-        return np.concatenate([[0.0], np.cumsum(np.diff(self.edges) / self.speeds)])
+        """(n + 1,) the seconds from the start of the lap to the arrival at each edge."""
+        return np.concatenate([[0.0], np.cumsum(self.rests + np.diff(self.edges) / self.speeds)])
 
     @property
     def period(self) -> float:
-        """The seconds that a lap takes (T)."""
+        """The seconds that a lap takes (T), with its halts."""
         return float(self.times[-1])
 
 

@@ -1,4 +1,4 @@
-"""A robot: its loop, its footprint and what it can do."""
+"""A robot: its route, its footprint and what it can do."""
 
 from __future__ import annotations
 
@@ -63,13 +63,16 @@ class Limits:
     acceleration: float = option(math.inf, "Along the path, in m/s².", between=_POSITIVE)
     yaw_rate: float = option(math.inf, "In rad/s.", between=_POSITIVE)
     lateral_acceleration: float = option(math.inf, "In turns, in m/s².", between=_POSITIVE)
+    turning_radius: float = option(
+        0.0, "In metres, for a vehicle that cannot turn on the spot.", between=(0.0, 1e6)
+    )
 
     def __post_init__(self) -> None:
         check_options(self, "limits")
 
-    def turning_radius(self, speed: float) -> float:
+    def tightest_radius(self, speed: float) -> float:
         """The tightest turn at `speed`, in metres; 0 if turning is not limited."""
-        return max(speed / self.yaw_rate, speed**2 / self.lateral_acceleration)
+        return max(self.turning_radius, speed / self.yaw_rate, speed**2 / self.lateral_acceleration)
 
     def cornering_speed(self, radius: float) -> float:
         """The highest speed round a turn of `radius` metres."""
@@ -78,7 +81,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Basis:
-    """The functions whose sum is 1/speed along the loop (β_j)."""
+    """The functions whose sum is 1/speed along the course (β_j)."""
 
     type: str = option(
         "rectangular", "One speed a cell, or a smooth profile.",
@@ -90,18 +93,34 @@ class Basis:
         check_options(self, "basis")
 
 
+@dataclass(frozen=True)
+class Stop:
+    """The robot stands for `seconds` each lap where its route passes (`x`, `y`).
+
+    Its footprint acts meanwhile only if it is `working`.
+    """
+
+    x: float
+    y: float
+    seconds: float
+    working: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Robot:
     """One robot of a task.
 
+    `path` is its route, or None until one is designed.
     `consumption` (c) is a number, or (m,) with one rate for each point of the task.
-    `cells` is how many stretches of constant speed the loop has; None lets the planner choose.
+    `cells` is how many stretches of constant speed the course has; None lets the planner choose.
     `corner_tolerance` is how far, in metres, rounded corners may stray from `path`; None means
-    the footprint's reach. `size` is the body's diameter in metres, for finding close passes.
+    the footprint's reach. `size` is the body's diameter in metres, and `clearance` the gap to
+    keep round it; None if the user wrote none. With `sight`, walls block the footprint. The plan
+    is to hold for position errors up to `inset` metres, and hold-ups of `waits` seconds a lap.
     """
 
     name: str
-    path: Path
+    path: Path | None
     footprint: Footprint
     consumption: Floats | float
     speed: Speed
@@ -112,6 +131,11 @@ class Robot:
     size: float = 0.5
     link: Link = field(default_factory=Link)
     tuning: Tuning = field(default_factory=Tuning)
+    clearance: float | None = None
+    sight: bool = False
+    inset: float = 0.0
+    stops: tuple[Stop, ...] = ()
+    waits: float = 0.0
 
     def __post_init__(self) -> None:
         if not re.fullmatch(NAME_PATTERN, self.name):
@@ -122,6 +146,18 @@ class Robot:
             )
         if self.cells is not None and not 1 <= self.cells <= MAX_CELLS:
             raise InputError("cells", f"is {self.cells}", f"Give from 1 to {MAX_CELLS}.")
+
+    @property
+    def route(self) -> Path:
+        """`path`, for a caller that needs it to have been given or designed."""
+        if self.path is None:
+            raise InputError(f"robot {self.name}, path", "is auto", "Plan the task first.")
+        return self.path
+
+    @property
+    def berth(self) -> float:
+        """The metres that the robot's centre keeps from any obstacle."""
+        return self.size / 2 + (self.clearance or 0.0)
 
     @property
     def lag(self) -> float:

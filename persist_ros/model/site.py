@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from persist_ros.model.arrays import Bools
 
@@ -31,3 +32,18 @@ class SiteMap:
     occupied: Bools
     resolution: float
     pose: tuple[float, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """What is in the robots' way.
+
+    A cell of `map` that is not free blocks bodies and sight. Bodies also stay out of `keep_out`
+    and inside `boundary`, which are shapely shapes in the plan's frame. `declared` is whether the
+    scenario has a `site` section.
+    """
+
+    map: SiteMap | None = None
+    keep_out: Any = None
+    boundary: Any = None
+    declared: bool = False

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints, coordinates, rates, store
 from persist_ros.model.errors import InputError
 from persist_ros.model.robot import Robot
-from persist_ros.model.site import Origin, SiteMap
+from persist_ros.model.site import Origin, Site
 
 OBJECTIVES = ("peak", "margin", "robust", "feasible")
+COORDINATIONS = ("none", "clock")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Task:
     `points` (Q) is (m, 2), in metres; `production` (p) is (m,), in field units per second.
     `reserve` is None for the default, which may shrink. `spacing` is the (x, y) distance between
     points that form a grid. `search_time` bounds the search for a team's peak, in seconds.
-    `warnings` holds what the user should know about how the files were read.
+    `warnings` holds what the user should know about how the files were read. `trim` leaves
+    out the points that footprints only graze.
     """
 
     points: Floats
@@ -36,8 +38,10 @@ class Task:
     frame: str = "map"
     origin: Origin | None = None
     spacing: tuple[float, float] | None = None
-    site_map: SiteMap | None = None
+    site: Site = field(default_factory=Site)
     warnings: tuple[str, ...] = ()
+    trim: bool = False
+    coordination: str = "none"
 
     def __post_init__(self) -> None:
         points = coordinates(self.points, "field.points")

@@ -70,5 +70,5 @@ class Problem:
 
 def prepare(task: Task) -> Problem:
     """Lay the courses and find their coverage."""
-    courses = tuple(lay_course(robot) for robot in task.robots)
+    courses = tuple(lay_course(robot, task.site) for robot in task.robots)
     return Problem(task, courses, find_demand(task, [course.path for course in courses]))

@@ -37,7 +37,7 @@ def frame(axes: Axes, task: Task) -> None:
     axes.set(xlabel=f"{east} (m)", ylabel=f"{north} (m)")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=5)
-    site = task.site_map
+    site = task.site.map
     if site is not None:
         step = max(site.free.shape) // _SITE_PIXELS + 1
         shade = np.where(site.occupied, 0, np.where(site.free, 255, 215)).astype(np.uint8)
@@ -60,7 +60,7 @@ def frame(axes: Axes, task: Task) -> None:
 
 def extent(task: Task) -> Floats:
     """(2, 2) the lower and upper corner of a picture that holds the points and the routes."""
-    parts = [task.points, *(robot.path.vertices for robot in task.robots)]
+    parts = [task.points, *(robot.route.vertices for robot in task.robots)]
     low = np.min([part.min(axis=0) for part in parts], axis=0)
     high = np.max([part.max(axis=0) for part in parts], axis=0)
     half = np.maximum(high - low, (high - low).max() / 3) / 2 + 0.06 * (high - low).max()

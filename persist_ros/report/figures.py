@@ -123,7 +123,7 @@ def conflicts_figure(task: Task, diagnosis: Diagnosis) -> Figure:
     marks = drawing.field(axes, tiles, task.production[tiles.points], task.production.max())
     colour_bar(axes, marks, "production (field units/s)")
     for index, robot in enumerate(task.robots):
-        drawing.loop(axes, robot.path, color=drawing.colour(index), label=robot.name)
+        drawing.loop(axes, robot.route, color=drawing.colour(index), label=robot.name)
     for conflict in diagnosis.conflicts:
         place = conflict.x, conflict.y
         _ring(axes, np.array([place]), None)

@@ -13,7 +13,7 @@ from PIL import Image
 
 from persist_ros import plan
 from persist_ros.model.footprint import Disk
-from persist_ros.model.site import SiteMap
+from persist_ros.model.site import Site, SiteMap
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.report import figures, page
 from persist_ros.report.tiles import tile
@@ -110,7 +110,7 @@ def test_a_rotated_map_lies_under_the_routes():
     wall = np.zeros((40, 100), dtype=bool)
     wall[10:20, 40:60] = True  # about (5, 1.5) in the map, and so (8.5, 5) once turned
     site = SiteMap(~wall, wall, 0.1, (10.0, 0.0, np.pi / 2))
-    figure, axes = figures.map_figure(replace(simple_task(SQUARE, [[5, 0]]), site_map=site))
+    figure, axes = figures.map_figure(replace(simple_task(SQUARE, [[5, 0]]), site=Site(site)))
     picture = Image.open(io.BytesIO(figures.render(figure))).convert("L")
     for place, shade in (((8.5, 5), 0), ((5, 1.5), 255)):
         x, y = axes.transData.transform(place)

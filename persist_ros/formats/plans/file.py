@@ -91,7 +91,7 @@ def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
         "name": robot.name,
         "period": robot.period,
         "deviation": float(robot.deviation),
-        "limits": {key: float(value) for key, value in limits.items() if value < math.inf},
+        "limits": {key: float(value) for key, value in limits.items() if 0 < value < math.inf},
         "path": robot.path.vertices.tolist(),
         "edges": robot.edges.tolist(),
         "speeds": robot.speeds.tolist(),
@@ -163,6 +163,12 @@ def _read_robot(entry: Entry) -> RobotPlan:
             speeds=speeds,
             min_speeds=min_speeds,
             max_speeds=max_speeds,
-            limits=Limits(*(_unbounded(limits.get(f.name)) for f in dataclasses.fields(Limits))),
+            limits=Limits(
+                **{
+                    f.name: float(limits[f.name])
+                    for f in dataclasses.fields(Limits)
+                    if limits.get(f.name) is not None
+                }
+            ),
             deviation=float(entry.get("deviation", 0.0)),
         )

@@ -11,6 +11,7 @@ from persist_ros.formats.scenario.field import read_field
 from persist_ros.formats.scenario.rates import read_rates
 from persist_ros.formats.scenario.resources import examples
 from persist_ros.formats.scenario.robot import apply_preset, check_distinct, read_robot
+from persist_ros.formats.scenario.site import read_site
 from persist_ros.formats.scenario.sources import Sources
 from persist_ros.formats.schema.scenario import SCHEMA, VERSION
 from persist_ros.formats.schema.validation import check_version, validate
@@ -43,9 +44,10 @@ def parse_task(text: str, file: Path) -> Task:
 def _build_task(document: Entry) -> Task:
     sources = Sources(document)
     entries = [apply_preset(entry) for entry in document["robots"]]
-    paths = [sources.path(entry["path"]) for entry in entries]
-    names = [entry.get("name") for entry in entries]
-    field = read_field(document["field"], dict(zip(names, paths, strict=True)), sources)
+    paths = [None if e.get("path") == "auto" else sources.path(e["path"]) for e in entries]
+    routes = {entry.get("name"): path for entry, path in zip(entries, paths, strict=True) if path}
+    field = read_field(document["field"], routes, sources)
+    site = read_site(document, field.site_map, sources)
     production = read_rates(document["field"]["production"], field, sources)
     robots = [
         read_robot(entry, path, read_rates(entry["consumption"], field, sources), sources)
@@ -53,16 +55,18 @@ def _build_task(document: Entry) -> Task:
     ]
     check_distinct(entries, robots)
     warnings = sources.warnings + sources.frame.check_mixture()
-    settings = ("objective", "reserve", "search_time", "title", "frame")
+    settings = ("objective", "reserve", "search_time", "title", "frame", "coordination")
+    unreachable = document["field"].get("unreachable", "error")
     with document.locating():
         return Task(
             points=field.points,
             production=np.asarray(production),
             robots=tuple(robots),
-            ignore_unreachable=document["field"].get("unreachable") == "ignore",
+            ignore_unreachable=unreachable != "error",
+            trim=unreachable == "trim",
             origin=sources.frame.origin,
             spacing=field.spacing,
-            site_map=field.site_map,
+            site=site,
             warnings=tuple(dict.fromkeys(warnings)),
             **{key: document.get(key) for key in settings if key in document},
         )

@@ -14,7 +14,9 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.footprint import Disk, Polygon
 from persist_ros.model.link import Link, Tuning
 from persist_ros.model.path import Path
-from persist_ros.model.robot import Basis, Limits, Robot, Speed, Zone
+from persist_ros.model.robot import Basis, Limits, Robot, Speed, Stop, Zone
+
+_NUMBERS = ("corner_tolerance", "size", "clearance", "waits")
 
 
 def apply_preset(robot: Entry) -> Entry:
@@ -40,7 +42,9 @@ def _merge(entry: Entry, defaults: dict[str, Any]) -> Entry:
     return dataclasses.replace(entry, value=merged)
 
 
-def read_robot(entry: Entry, path: Path, consumption: Floats | float, sources: Sources) -> Robot:
+def read_robot(
+    entry: Entry, path: Path | None, consumption: Floats | float, sources: Sources
+) -> Robot:
     """The robot of a validated entry."""
     speed, footprint = entry["speed"], entry["footprint"]
     zones = tuple(_read_zone(zone, path, sources) for zone in speed.each("zones"))
@@ -60,8 +64,16 @@ def read_robot(entry: Entry, path: Path, consumption: Floats | float, sources: S
             basis=Basis(**_options(entry, "basis", Basis)),
             link=Link(**_options(entry, "ros", Link)),
             tuning=Tuning(**_options(entry, "controller", Tuning)),
-            **{key: entry[key].number() for key in ("corner_tolerance", "size") if key in entry},
+            sight=footprint.get("sight", False),
+            inset=float(footprint.get("inset", 0.0)),
+            stops=tuple(map(_read_stop, entry.each("stops"))),
+            **{key: entry[key].number() for key in _NUMBERS if key in entry},
         )
+
+
+def _read_stop(entry: Entry) -> Stop:
+    x, y = (item.number() for item in entry["at"])
+    return Stop(x, y, entry["seconds"].number(), entry.get("working", True))
 
 
 def _options(robot: Entry, section: str, owner: type) -> dict[str, Any]:
@@ -76,12 +88,14 @@ def _options(robot: Entry, section: str, owner: type) -> dict[str, Any]:
     return values
 
 
-def _read_zone(entry: Entry, path: Path, sources: Sources) -> Zone:
+def _read_zone(entry: Entry, path: Path | None, sources: Sources) -> Zone:
     limits = {key: entry[key].number() for key in ("min", "max") if key in entry}
     if not limits:
         raise entry.error("sets no speed", "Give min, max or both.")
     if "polygon" in entry:
         return Zone(area=sources.area(entry["polygon"]), along=None, **limits)
+    if path is None:
+        raise entry["along"].error("needs a route, and `path` is auto", "Give a polygon instead.")
     start, end = (item.number() for item in entry["along"])
     if start == end or start >= path.length:
         raise entry["along"].error(

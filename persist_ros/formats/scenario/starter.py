@@ -156,7 +156,7 @@ def _least_radius(preset: str | None) -> float:
     if not preset:
         return 0.5
     keys = PRESETS[preset]
-    turn = Limits(**keys.get("limits", {})).turning_radius(keys["speed"]["min"])
+    turn = Limits(**keys.get("limits", {})).tightest_radius(keys["speed"]["min"])
     return max(0.5, 6 * turn)
 
 

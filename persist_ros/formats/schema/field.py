@@ -79,7 +79,8 @@ FIELD = mapping(
     ),
     production=key(RATES, "How fast the field grows at each point, in its units a second."),
     unreachable=key(
-        {"enum": ["error", "ignore"]}, "What to do about points that no robot covers.",
+        {"enum": ["error", "ignore", "trim"]},
+        "What to do about points that no robot covers; `trim` also leaves out those only grazed.",
         default="error",
     ),
 )  # fmt: skip

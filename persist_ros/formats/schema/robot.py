@@ -38,6 +38,7 @@ _ROS_RULE = "Use letters, digits and single underscores between slashes, and no 
 _TOPIC = text(f"^(?!.*__)(~?/)?{_TOKEN}(/{_TOKEN})*$", _ROS_RULE)
 _NAMESPACE = text(f"^(?!.*__)/?({_TOKEN}(/{_TOKEN})*/?)?$", _ROS_RULE)
 
+_LENGTH = number(0, caps.COORDINATE)
 _PATH = mapping(
     **FILE_OPTIONS,
     points=key(list_of(POINT, 2), "[[x, y], ...], in place of a file."),
@@ -60,6 +61,8 @@ _PATH["dependencies"] = {
 _FOOTPRINT = mapping(
     radius=key(POSITIVE, "Of a disk about the robot."),
     polygon=key(list_of(POINT, 3, 1000), "Corners in the body frame: x forward, y to the left."),
+    sight=key({"type": "boolean"}, "Whether the map's walls block the footprint.", default=False),
+    inset=key(_LENGTH, "Metres of position error for which the plan is to hold.", default=0),
 )
 _SPEED_ZONE = mapping(
     polygon=key(POLYGON, "The zone: corners, or a file."),
@@ -72,6 +75,12 @@ _SPEED = mapping(
     max=key(POSITIVE, "The greatest speed, in m/s."),
     zones=key(list_of(one_of(_SPEED_ZONE, "polygon", "along")), "Places with their own limits."),
 )
+_STOP = mapping(
+    "at", "seconds",
+    at=key(POINT, "[x, y] on the route."),
+    seconds=key(number(1e-3, 1e7), "How long the robot stands there, each lap."),
+    working=key({"type": "boolean"}, "Whether the footprint acts meanwhile.", default=True),
+)  # fmt: skip
 _LINK = options(
     Link,
     namespace=_NAMESPACE,
@@ -87,7 +96,7 @@ ROBOT = mapping(
     preset=key({"enum": list(PRESETS)}, "A kind of robot, which supplies the keys left out."),
     path=key(
         either(list_of(POINT, 2), TEXT, one_of(_PATH, "file", "points", "shape")),
-        "The loop: [[x, y], ...], a file, or a mapping.",
+        "The route: [[x, y], ...], a file, a mapping, or `auto` to have it designed.",
     ),
     footprint=key(one_of(_FOOTPRINT, "radius", "polygon"), "What the robot acts on, in metres."),
     consumption=key(RATES, "How fast the field falls under the footprint."),
@@ -97,9 +106,12 @@ ROBOT = mapping(
         number(0, caps.COORDINATE),
         "Metres that rounded corners may stray; the footprint's reach if unset.",
     ),
-    cells=key(number(1, MAX_CELLS, "integer"), "Stretches of constant speed in the loop."),
+    cells=key(number(1, MAX_CELLS, "integer"), "Stretches of constant speed in a lap."),
     basis=key(options(Basis), "The form of the speed profile."),
-    size=key(POSITIVE, "The body's diameter in metres, for finding close passes.", default=0.5),
+    size=key(POSITIVE, "The body's diameter in metres.", default=0.5),
+    clearance=key(_LENGTH, "Metres to keep between the body and any obstacle or robot."),
+    stops=key(list_of(_STOP, 0, 1000), "Places at which the robot stands each lap."),
+    waits=key(number(0, 1e7), "Seconds a lap for which the robot may be held up.", default=0),
     ros=key(_LINK, "Topics and frames."),
     controller=key(options(Tuning), "The controller's settings."),
 )  # fmt: skip

@@ -16,8 +16,9 @@ from persist_ros.formats.schema.forms import (
     one_of,
 )
 from persist_ros.formats.schema.robot import ROBOT
+from persist_ros.formats.schema.site import SITE
 from persist_ros.formats.syntax import caps
-from persist_ros.model.task import OBJECTIVES
+from persist_ros.model.task import COORDINATIONS, OBJECTIVES
 
 VERSION = 1
 
@@ -42,6 +43,11 @@ SCHEMA: Schema = {
             "Stay stable at production × (1 + reserve). If unset, 0.05 or what can be afforded.",
         ),
         search_time=key(number(0, 1e6), "Seconds to search for a team's peak.", default=30),
+        coordination=key(
+            {"enum": list(COORDINATIONS)}, "With `clock`, the robots keep to a timetable.",
+            default="none",
+        ),
+        site=key(SITE, "What is in the robots' way."),
         field=key(one_of(FIELD, *FIELD_SOURCES), "The points, and what builds up at them."),
         robots=key(list_of(ROBOT, 1, caps.ROBOTS), "One or more robots."),
     ),

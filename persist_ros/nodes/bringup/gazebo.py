@@ -23,7 +23,7 @@ def world(task: Task) -> str:
     for robot in task.robots:
         (model,) = ElementTree.fromstring(_read("model.sdf"))
         model.set("name", robot.name)
-        x, y, yaw = start_pose(robot.path)
+        x, y, yaw = start_pose(robot.route)
         texts = {
             "pose": f"{x} {y} 0 0 0 {yaw}",
             "plugin/odom_topic": f"/model/{robot.name}/wheel_odometry",

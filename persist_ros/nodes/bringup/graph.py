@@ -106,7 +106,7 @@ def controller(robot: Robot, extra: Mapping[str, Any]) -> NodeSpec:
 
 
 def _simulator(task: Task, plan: Plan | None, pace: Mapping[str, Any]) -> NodeSpec:
-    paths = {robot.name: robot.path for robot in task.robots}
+    paths = {robot.name: robot.route for robot in task.robots}
     paths |= {robot.name: robot.path for robot in (plan.robots if plan else ())}
     parameters = {
         "robots": [robot.name for robot in task.robots],

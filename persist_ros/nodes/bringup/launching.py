@@ -102,7 +102,7 @@ def node_actions(specs: Sequence[NodeSpec], variables: dict[str, str] | None = N
 def rviz_config(task: Task) -> str:
     """Our RViz configuration, looking at the whole of `task`."""
     config = yaml.safe_load((share_directory() / "config" / "persist_ros.rviz").read_text())
-    places = np.vstack([task.points, *(robot.path.vertices for robot in task.robots)])
+    places = np.vstack([task.points, *(robot.route.vertices for robot in task.robots)])
     x, y = ((places.min(axis=0) + places.max(axis=0)) / 2).tolist()
     manager = config["Visualization Manager"]
     manager["Global Options"]["Fixed Frame"] = task.frame

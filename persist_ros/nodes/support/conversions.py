@@ -38,7 +38,7 @@ def trajectory_message(robot: RobotPlan, plan: Plan, header: Header) -> Trajecto
     for name in ("edges", "speeds", "min_speeds", "max_speeds"):
         setattr(message, name, packed(getattr(robot, name)))
     message.max_acceleration, message.max_yaw_rate, message.max_lateral_acceleration = (
-        float(limit) if math.isfinite(limit) else 0.0 for limit in astuple(robot.limits)
+        float(limit) if math.isfinite(limit) else 0.0 for limit in astuple(robot.limits)[:3]
     )
     if origin := plan.origin:
         message.origin = Trajectory.ORIGIN_GIVEN if origin.given else Trajectory.ORIGIN_GUESSED

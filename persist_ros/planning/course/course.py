@@ -10,8 +10,9 @@ import numpy as np
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.path import Path
-from persist_ros.model.plan import RobotPlan
+from persist_ros.model.plan import Halt, RobotPlan
 from persist_ros.model.robot import Limits, Robot
+from persist_ros.model.site import Site
 from persist_ros.planning.course.acceleration import slow_to_fit
 from persist_ros.planning.course.bases import basis_matrix
 from persist_ros.planning.course.detours import Appetite
@@ -40,6 +41,7 @@ class Course:
     basis: Floats | None
     deviation: float
     warnings: tuple[str, ...]
+    halts: tuple[Halt, ...] = ()
 
     @property
     def lengths(self) -> Floats:
@@ -62,16 +64,17 @@ class Course:
             self.max_speeds,
             self.robot.limits,
             self.deviation,
+            self.halts,
         )
 
 
-def lay_course(robot: Robot) -> Course:
+def lay_course(robot: Robot, site: Site) -> Course:
     """Prepare `robot`'s route, or refuse one that it cannot drive."""
     warnings = []
-    path, strays = robot.path, 0.0
+    path, strays = robot.route, 0.0
     count = robot.cells or int(np.clip(8 * path.length / robot.footprint.reach, 100, 1000))
     edges = np.linspace(0.0, path.length, count + 1)
-    if robot.limits.turning_radius(1.0):
+    if robot.limits.tightest_radius(1.0):
         path, strays = _rounded(robot)
         edges = _fitted_edges(robot, path, count)
     elif np.abs(path.turns).max() > _SHARP:
@@ -100,11 +103,11 @@ def _turning(robot: Robot) -> Limits:
 
 
 def _rounded(robot: Robot) -> tuple[Path, float]:
-    route, limits, reach = robot.path, _turning(robot), robot.footprint.reach
+    route, limits, reach = robot.route, _turning(robot), robot.footprint.reach
     tolerance = reach if robot.corner_tolerance is None else robot.corner_tolerance
     fine = np.linspace(0.0, route.length, 1001)
     slowest, fastest = zone_limits(robot, route, fine)
-    tightest = 1.02 * np.array([limits.turning_radius(speed) for speed in slowest.tolist()])
+    tightest = 1.02 * np.array([limits.tightest_radius(speed) for speed in slowest.tolist()])
     top = float(fastest.max())
 
     def delay(radius: float, angle: float) -> float:
@@ -113,7 +116,7 @@ def _rounded(robot: Robot) -> tuple[Path, float]:
         return braking + radius * (angle + 1) * (1 / speed - 1 / top)  # cells outlast the turn
 
     appetite = Appetite(
-        1.02 * limits.turning_radius(top),
+        1.02 * limits.tightest_radius(top),
         min(_COMFORT * reach, tolerance / 2),
         tolerance,
         top,

@@ -22,7 +22,7 @@ def zone_limits(robot: Robot, path: Path, edges: Floats) -> tuple[Floats, Floats
         touched, inside = (
             _cells_in_area(zone, path, edges)
             if zone.along is None
-            else _cells_along(zone.along, robot.path, path, edges)
+            else _cells_along(zone.along, robot.route, path, edges)
         )
         least, greatest = speed.within(zone)
         low[touched] = np.maximum(low[touched], least)

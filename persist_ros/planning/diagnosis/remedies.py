@@ -49,10 +49,11 @@ def _sufficient_min_speed(problem: Problem, wanted: float) -> float | None:
     def suffices(factor: float) -> bool:
         task = apply_remedy(problem.task, "min_speed", factor)
         try:
-            if any(robot.limits.turning_radius(1.0) for robot in task.robots):
+            if any(robot.limits.tightest_radius(1.0) for robot in task.robots):
                 changed = prepare(task)  # the corners, and so the coverage, depend on the speed
             else:
-                changed = Problem(task, tuple(map(lay_course, task.robots)), problem.demand)
+                courses = tuple(lay_course(robot, task.site) for robot in task.robots)
+                changed = Problem(task, courses, problem.demand)
         except InputError:
             return False
         return not len(changed.demand.uncovered) and sustain(changed, 0.0).share >= wanted

@@ -69,7 +69,7 @@ def test_points_are_cell_centres_turned_about_the_origin(save, load):
     save(Image.fromarray(GREYS), origin=[10, 20, math.pi / 2])
     task = load({"map": {"file": "map.yaml"}}, {"path": [[9, 21], [7, 21]]})
     assert task.points == pytest.approx(np.array([[9, 21], [9, 25], [7, 25]]))
-    assert task.site_map.resolution == 2 and warned(task, "occupied cell, first at (8.00, 21.00)")
+    assert task.site.map.resolution == 2 and warned(task, "occupied cell, first at (8.00, 21.00)")
 
 
 def test_spacing_and_within_thin_the_points(load):

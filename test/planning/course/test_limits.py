@@ -10,6 +10,7 @@ from persist_ros.model.footprint import Disk
 from persist_ros.model.motion import Pose
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Basis, Limits, Speed, Zone
+from persist_ros.model.site import Site
 from persist_ros.planning.course import dubins
 from persist_ros.planning.course.course import lay_course
 from test.tasks import CORRIDOR, SQUARE, circle, random_task, reference, simple_task, with_robots
@@ -62,7 +63,7 @@ def test_any_scribble_becomes_drivable(seed):
     steps = random.normal(size=(random.integers(2, 25), 2))
     route = np.cumsum(steps * 10 ** random.uniform(-2, 1, (len(steps), 1)), axis=0)
     (robot,) = simple_task(route, [[0, 0]], limits=LIMITS).robots
-    course = lay_course(robot)
+    course = lay_course(robot, Site())
     assert not course.warnings
     assert_drivable(robot, course.fastest, course.path, course.edges)
 
@@ -90,7 +91,7 @@ def test_every_objective_keeps_the_limits_alone_and_in_teams(objective, robots, 
 
 def test_a_very_noisy_recording_is_smoothed_and_not_crawled_along():
     route = circle(20, 3000) + np.random.default_rng(0).normal(0, 0.08, (3000, 2))
-    course = lay_course(simple_task(route, [[0, 0]], limits=LIMITS).robots[0])
+    course = lay_course(simple_task(route, [[0, 0]], limits=LIMITS).robots[0], Site())
     assert course.path.length == pytest.approx(40 * math.pi, rel=0.01)
     assert course.fastest.mean() > 1.5
     assert course.deviation < 0.45
