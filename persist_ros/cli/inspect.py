@@ -69,6 +69,8 @@ def _show(value: Any) -> str:
         return ", ".join(f"{key} {_show(item)}" for key, item in value.items() if key != "given")
     if isinstance(value, list):
         return ", ".join(map(_show, value))
+    if value is None:  # the length of a route that is yet to be designed
+        return "auto"
     if isinstance(value, float):
         return f"{value:.9g}"
     return "".join(letter if letter.isprintable() else "?" for letter in str(value))

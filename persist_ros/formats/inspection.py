@@ -29,7 +29,7 @@ def inspect_file(request: Request) -> dict[str, Any]:
         facts = {
             "kind": kind,
             "points": loaded.points if isinstance(loaded.points, int) else len(loaded.points),
-            "lengths": {robot.name: robot.route.length for robot in loaded.robots},
+            "lengths": {r.name: None if r.path is None else r.path.length for r in loaded.robots},
             "origin": loaded.origin and dataclasses.asdict(loaded.origin),
             "warnings": list(loaded.warnings),
         }

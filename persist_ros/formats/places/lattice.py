@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from persist_ros.model.site import SiteMap
 
 _CANDIDATES_A_POINT = 8  # how many more places than points may be tried
 _MOST_SAMPLES = 4_000_000
+_TILE = 32  # points a side: a tile of a map that is far from every route is passed over whole
 
 
 def check_points(where: str, count: float) -> None:
@@ -63,12 +64,22 @@ def sample(path: Path, step: float) -> Floats:
     return path.position_at(np.union1d(np.linspace(0, path.length, count + 1), path.arcs))
 
 
-def near_routes(points: Floats, paths: Sequence[Path], within: float) -> Bools:
-    """Which points are within so many metres of a path; the edge is found to within 1 %."""
+def _nearness(paths: Sequence[Path], within: float) -> Callable[[Floats, float], Bools]:
+    """A test of which points are `within` of the routes, or a margin more."""
     from scipy.spatial import cKDTree  # slow to load, and often not needed
 
-    tree = cKDTree(np.concatenate([sample(path, within / 4) for path in paths]))
-    return np.isfinite(tree.query(points, distance_upper_bound=within * (1 + 1e-9))[0])
+    step = max(within / 4, sum(path.length for path in paths) / _MOST_SAMPLES)
+    tree = cKDTree(np.concatenate([sample(path, step) for path in paths]))
+
+    def is_near(points: Floats, margin: float) -> Bools:
+        return np.isfinite(tree.query(points, distance_upper_bound=within * (1 + 1e-9) + margin)[0])
+
+    return is_near
+
+
+def near_routes(points: Floats, paths: Sequence[Path], within: float) -> Bools:
+    """Which points are within so many metres of a route; the edge is found to within 1 %."""
+    return _nearness(paths, within)(points, 0.0)
 
 
 def fill_corridor(paths: Sequence[Path], spacing: float, within: float, where: str) -> Floats:
@@ -97,12 +108,34 @@ def _axes(site_map: SiteMap) -> Floats:
     return np.array([[cos, sin], [-sin, cos]])
 
 
-def fill_map(site_map: SiteMap, stride: int, where: str) -> Floats:
-    """The centre of every `stride`-th cell each way, where it is free."""
+def fill_map(
+    site_map: SiteMap, stride: int, where: str, paths: Sequence[Path] = (), within: float = math.inf
+) -> Floats:
+    """The centre of every `stride`-th cell each way, where it is free and `within` of any `paths`.
+
+    The map is taken in bands of rows, so a large one costs no more memory than the points kept.
+    """
     chosen = site_map.free[stride // 2 :: stride, stride // 2 :: stride]
-    check_points(where, int(np.count_nonzero(chosen)))
-    cells = np.argwhere(chosen)[:, ::-1] * stride + stride // 2
-    return site_map.pose[:2] + (cells + 0.5) * site_map.resolution @ _axes(site_map)
+
+    def places(cells: Floats) -> Floats:
+        centres = cells[:, ::-1] * stride + stride // 2 + 0.5
+        return site_map.pose[:2] + centres * site_map.resolution @ _axes(site_map)
+
+    if not paths or not chosen.size:
+        check_points(where, int(np.count_nonzero(chosen)))
+        return places(np.argwhere(chosen).astype(float))
+    is_near = _nearness(paths, within)
+    margin = _TILE * stride * site_map.resolution  # more than from a tile's middle to its corner
+    columns = np.arange(0, chosen.shape[1], _TILE) + _TILE / 2
+    bands, count = [], 0
+    for row in range(0, len(chosen), _TILE):
+        middles = places(np.column_stack([np.full(len(columns), row + _TILE / 2), columns]))
+        hopeful = np.repeat(is_near(middles, margin), _TILE)[: chosen.shape[1]]
+        points = places(np.argwhere(chosen[row : row + _TILE] & hopeful) + np.array([row, 0.0]))
+        bands.append(points[is_near(points, 0.0)])
+        count += len(bands[-1])
+        check_points(where, count)
+    return np.concatenate(bands)
 
 
 def find_obstacles(site_map: SiteMap, path: Path) -> tuple[Floats, bool]:

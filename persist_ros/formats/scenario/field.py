@@ -30,7 +30,7 @@ class Field:
 
 
 def read_field(entry: Entry, paths: dict[str, Path], sources: Sources) -> Field:
-    """The points of a validated `field`. `paths` holds each robot's, by name."""
+    """The points of a validated `field`. `paths` holds the given routes, by robot."""
     key = next(key for key in FIELD_SOURCES if key in entry)
     source = entry[key]
     if key == "points":
@@ -44,7 +44,10 @@ def read_field(entry: Entry, paths: dict[str, Path], sources: Sources) -> Field:
         field = _read_map(source, paths, sources)
     else:
         spacing, within = source["spacing"].number(), source["within"].number()
-        points = lattice.fill_corridor(list(paths.values()), spacing, within, source.where)
+        routes = _given_routes(
+            paths, source, "Give the field as `area`, `map`, `grid` or `points`."
+        )
+        points = lattice.fill_corridor(routes, spacing, within, source.where)
         field = Field(points, (spacing, spacing))
     if not len(field.points):
         raise source.error(
@@ -52,6 +55,12 @@ def read_field(entry: Entry, paths: dict[str, Path], sources: Sources) -> Field:
             "Lower the spacing, and check that the site is where the routes are.",
         )
     return field
+
+
+def _given_routes(paths: dict[str, Path], entry: Entry, remedy: str) -> list[Path]:
+    if not paths:
+        raise entry.error("is measured from the routes, but every robot's `path` is auto", remedy)
+    return list(paths.values())
 
 
 def _read_grid(entry: Entry, sources: Sources) -> Field:
@@ -85,9 +94,11 @@ def _read_map(entry: Entry, paths: dict[str, Path], sources: Sources) -> Field:
         sources.warnings.append(
             f"{entry['spacing'].where}: became {spacing:g} m, a whole number of the map's cells."
         )
-    points = lattice.fill_map(site_map, stride, entry.where)
-    if "within" in entry and len(points):
-        points = points[lattice.near_routes(points, list(paths.values()), entry.get("within"))]
+    if "within" in entry:
+        routes = _given_routes(paths, entry["within"], "Remove it, to take all free cells.")
+        points = lattice.fill_map(site_map, stride, entry.where, routes, entry.get("within"))
+    else:
+        points = lattice.fill_map(site_map, stride, entry.where)
     for name, path in paths.items():
         blocked, leaves = lattice.find_obstacles(site_map, path)
         route = f"{entry['file'].where}: the route of {name}"
