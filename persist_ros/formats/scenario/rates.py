@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from persist_ros.formats.places.interpolation import interpolate
 from persist_ros.formats.places.lattice import inside
 from persist_ros.formats.readers.content import Feature
+from persist_ros.formats.readers.table import parse_number
 from persist_ros.formats.scenario.field import Field
 from persist_ros.formats.scenario.sources import Sources, to_polygon
 from persist_ros.formats.schema.forms import RATE
@@ -17,24 +19,63 @@ from persist_ros.formats.syntax.text import quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 
+SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+_ABBREVIATIONS = {
+    "s": "second",
+    "sec": "second",
+    "min": "minute",
+    "h": "hour",
+    "hr": "hour",
+    "d": "day",
+}
+_WITH_UNIT = re.compile(r"(\S{1,40}?) *(?:/| per ) *([a-z]{1,7})")
+
 
 def read_rates(entry: Entry, field: Field, sources: Sources) -> Floats | float:
-    """One rate for all of the field's points, or (m,) with one for each."""
-    count = len(field.points)
-    if isinstance(entry.value, list):
-        if len(entry.value) != count:
-            raise entry.error(
-                f"has {len(entry.value)} values for {count} points",
-                "Give one number, or a list with one for each point.",
-            )
-        return np.array(entry.value, dtype=float)
+    """One rate a second for all of the field's points, or (m,) with one for each."""
+    if isinstance(entry.value, str):
+        return _read_text(entry)
     if not isinstance(entry.value, dict):
+        return _read_plain(entry, len(field.points))
+    seconds = SECONDS[entry.get("per", "second")]
+    if entry.value.keys() <= {"base", "per"}:
+        return _read_plain(entry["base"], len(field.points)) / seconds
+    return _read_parts(entry, field, sources) / seconds
+
+
+def _read_text(entry: Entry) -> float:
+    """A rate such as `3/hour` or `0.5 per day`."""
+    match = _WITH_UNIT.fullmatch(entry.value.strip().lower())
+    rate = parse_number(match[1]) if match else None
+    unit = _ABBREVIATIONS.get(match[2], match[2].removesuffix("s")) if match else ""
+    if rate is None or unit not in SECONDS or not 0 <= rate <= RATE["maximum"]:
+        raise entry.error(
+            f"is {quote(entry.value)}",
+            "Give a finite number a second, from 0 up and without quotes, or one with its unit: "
+            "2/minute, 2/hour or 2/day.",
+        )
+    return rate / SECONDS[unit]
+
+
+def _read_plain(entry: Entry, count: int) -> Floats | float:
+    if not isinstance(entry.value, list):
         return entry.number()
+    if len(entry.value) != count:
+        raise entry.error(
+            f"has {len(entry.value)} values for {count} points",
+            "Give one number, or a list with one for each point.",
+        )
+    return np.array(entry.value, dtype=float)
+
+
+def _read_parts(entry: Entry, field: Field, sources: Sources) -> Floats:
     scale = entry.get("scale", 1)
     zones = entry.each("zones")
     if "scale" in entry and "column" not in entry and not any(map(_names_property, zones)):
         raise entry["scale"].error("has nothing to scale", "Give `column`, or remove it.")
-    rates = np.full(count, float(entry.get("base", 0)))
+    rates = np.zeros(len(field.points))
+    if "base" in entry:
+        rates += _read_plain(entry["base"], len(rates))
     if "samples" in entry:
         rates += scale * _from_samples(entry, field.points, sources)
     elif "column" in entry:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -36,8 +37,13 @@ def validate(entry: Entry, schema: Schema) -> None:
 
 
 def check_version(document: Entry, newest: int) -> None:
-    """Refuse a file from a later release, before its new keys are taken for mistakes."""
+    """Refuse a file from a later release, before its new keys are taken for mistakes.
+
+    A version in quotes is replaced by its number.
+    """
     version = document.get("version")
+    if isinstance(version, str) and re.fullmatch(r" *\d{1,9}(\.0)? *", version, re.ASCII):
+        version = document.value["version"] = int(float(version))
     if is_number(version) and version > newest:
         raise document["version"].error(
             f"is {version}, and this release reads up to version {newest}", "Upgrade persist_ros."
