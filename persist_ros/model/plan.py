@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats, finite, store
 from persist_ros.model.errors import InputError
+from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits
 from persist_ros.model.site import Origin
@@ -35,7 +37,7 @@ class RobotPlan:
     The robot drives at `speeds[j]` m/s from arc length `edges[j]` to `edges[j + 1]` of `path`.
     `min_speeds` and `max_speeds`, also (n,), are what each cell allows. `deviation` is how far,
     in metres, rounding took `path` from the user's route. `halts` are in the order of the lap,
-    and several may share a cell.
+    and several may share a cell. The robot's centre keeps `berth` metres from `obstacles`.
     """
 
     name: str
@@ -47,6 +49,8 @@ class RobotPlan:
     limits: Limits = field(default_factory=Limits)
     deviation: float = 0.0
     halts: tuple[Halt, ...] = ()
+    obstacles: Obstacles | None = None
+    berth: float = 0.0
 
     def __post_init__(self) -> None:
         remedy = "Make the plan again."
@@ -63,6 +67,12 @@ class RobotPlan:
             store(self, **{name: values})
         if (self.speeds > self.max_speeds * (1 + 1e-6)).any():
             raise InputError("speeds", "exceed max_speeds", remedy)
+        store(self, halts=tuple(self.halts))
+        cells = [halt.cell for halt in self.halts]
+        if cells != sorted(cells) or not all(0 <= cell < len(self.speeds) for cell in cells):
+            raise InputError("halts", "are not at cells of the course, in order", remedy)
+        if not all(0 < halt.seconds < math.inf and math.isfinite(halt.turn) for halt in self.halts):
+            raise InputError("halts", "do not each have a time above zero, and a turn", remedy)
 
     @cached_property
     def rests(self) -> Floats:

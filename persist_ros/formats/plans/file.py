@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from persist_ros.formats.plans.obstacles import OBSTACLES, obstacles_to_dict, read_obstacles
+from persist_ros.formats.schema.forms import list_of, number
 from persist_ros.formats.schema.scenario import SCHEMA
 from persist_ros.formats.schema.validation import check_version, validate
 from persist_ros.formats.syntax import caps
@@ -20,16 +22,26 @@ from persist_ros.formats.syntax.json import parse_json
 from persist_ros.formats.syntax.text import read_text
 from persist_ros.model.arrays import Floats
 from persist_ros.model.path import Path
-from persist_ros.model.plan import Plan, RobotPlan
+from persist_ros.model.plan import Halt, Plan, RobotPlan
 from persist_ros.model.robot import Limits
 from persist_ros.model.site import Origin
 
 FORMAT = "persist_ros plan"
-VERSION = 1
+VERSION = 2  # the newest; a plan is written in the oldest version that can hold it
 
 _SCENARIO_KEYS = SCHEMA["properties"]
 _ROBOT_KEYS = _SCENARIO_KEYS["robots"]["items"]["properties"]
 _FIGURE = {"type": ["number", "null"]}
+_HALT = {
+    "type": "object",
+    "required": ["cell", "seconds"],
+    "properties": {
+        "cell": number(0, math.inf, "integer"),
+        "seconds": number(0, math.inf),
+        "turn": number(-math.tau, math.tau),
+        "working": {"type": "boolean"},
+    },
+}
 _ROBOT = {
     "type": "object",
     "required": ["name", "path", "edges", "speeds"],
@@ -41,6 +53,9 @@ _ROBOT = {
             "properties": {option.name: _FIGURE for option in dataclasses.fields(Limits)},
         },
         "deviation": {"type": "number", "minimum": 0},
+        "halts": list_of(_HALT),
+        "obstacles": OBSTACLES,
+        "berth": number(0, caps.COORDINATE),
     },
 }
 _PLAN = {
@@ -48,7 +63,7 @@ _PLAN = {
     "required": ["version", "frame", "objective", "points", "peak", "robots"],
     "properties": {
         **{key: _SCENARIO_KEYS[key] for key in ("frame", "objective")},
-        "version": {"enum": [VERSION]},
+        "version": {"enum": list(range(1, VERSION + 1))},
         "points": {"type": "integer", "minimum": 0},
         "peak": _FIGURE,
         "margin": _FIGURE,
@@ -64,11 +79,16 @@ _PLAN = {
 }
 
 
+def plan_version(plan: Plan) -> int:
+    """2 if a controller that knows only version 1 would drive the plan wrongly, and else 1."""
+    return 2 if any(robot.halts for robot in plan.robots) else 1
+
+
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """The plan as plain JSON values. A figure that is not finite becomes None."""
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": plan_version(plan),
         "frame": plan.frame,
         "origin": dataclasses.asdict(plan.origin) if plan.origin else None,
         "objective": plan.objective,
@@ -87,7 +107,7 @@ def _finite(value: float | None) -> float | None:
 
 def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
     limits = dataclasses.asdict(robot.limits)
-    return {
+    values = {
         "name": robot.name,
         "period": robot.period,
         "deviation": float(robot.deviation),
@@ -98,18 +118,43 @@ def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
         "min_speeds": robot.min_speeds.tolist(),
         "max_speeds": robot.max_speeds.tolist(),
     }
+    if robot.halts:
+        values["halts"] = [_halt_to_dict(halt) for halt in robot.halts]
+    if robot.berth:
+        values["berth"] = float(robot.berth)
+    if robot.obstacles:
+        values["obstacles"] = obstacles_to_dict(robot.obstacles)
+    return values
+
+
+def _halt_to_dict(halt: Halt) -> dict[str, Any]:
+    return {
+        "cell": int(halt.cell),
+        "seconds": float(halt.seconds),
+        "turn": float(halt.turn),
+        "working": bool(halt.working),
+    }
+
+
+def plan_text(plan: Plan) -> str:
+    """The text of the plan file."""
+    return json.dumps(plan_to_dict(plan), indent=1, allow_nan=False) + "\n"
 
 
 def save_plan(plan: Plan, file: str | os.PathLike[str]) -> None:
     """Write the plan file, atomically."""
-    text = json.dumps(plan_to_dict(plan), indent=1, allow_nan=False)
-    write_atomically(pathlib.Path(file), text + "\n")
+    write_atomically(pathlib.Path(file), plan_text(plan))
 
 
 def load_plan(file: str | os.PathLike[str]) -> Plan:
     """Read a plan file. Keys that this release does not know are passed over."""
     path = pathlib.Path(file)
-    document = parse_json(read_text(path), path, cap=caps.FILE_BYTES)
+    return parse_plan(read_text(path), path)
+
+
+def parse_plan(text: str, where: str | os.PathLike[str]) -> Plan:
+    """The plan in the text of a plan file. Errors name `where` as its source."""
+    document = parse_json(text, pathlib.Path(where), cap=caps.FILE_BYTES)
     if "persist" not in str(document.get("format")).lower():
         raise document.error(
             "is not a persist_ros plan", "Make one with `persist-ros plan SCENARIO -o plan.json`."
@@ -122,7 +167,7 @@ def load_plan(file: str | os.PathLike[str]) -> Plan:
             raise entry["name"].error("repeats another robot's", "Make the plan again.")
         robots[entry.get("name")] = _read_robot(entry)
     origin = document.get("origin")
-    return Plan(
+    plan = Plan(
         robots=tuple(robots.values()),
         objective=document.get("objective"),
         points=int(document.get("points")),
@@ -134,6 +179,12 @@ def load_plan(file: str | os.PathLike[str]) -> Plan:
         and Origin(origin["latitude"], origin["longitude"], origin.get("given", False)),
         warnings=tuple(document.get("warnings", ())),
     )
+    if document.get("version") < plan_version(plan):
+        raise document["version"].error(
+            f"is {document.get('version')}, but the plan needs version {plan_version(plan)}",
+            "Make the plan again.",
+        )
+    return plan
 
 
 def _unbounded(value: float | None) -> float:
@@ -148,6 +199,11 @@ def _numbers(entry: Entry) -> Floats:
     return np.array(entry.value, dtype=float)
 
 
+def _read_halt(entry: Entry) -> Halt:
+    turn, working = float(entry.get("turn", 0.0)), entry.get("working", True)
+    return Halt(int(entry.get("cell")), float(entry.get("seconds")), turn, working)
+
+
 def _read_robot(entry: Entry) -> RobotPlan:
     edges, speeds = _numbers(entry["edges"]), _numbers(entry["speeds"])
     min_speeds, max_speeds = (
@@ -155,6 +211,7 @@ def _read_robot(entry: Entry) -> RobotPlan:
         for key, extreme in (("min_speeds", speeds.min()), ("max_speeds", speeds.max()))
     )
     limits = entry.get("limits", {})
+    obstacles = read_obstacles(entry["obstacles"]) if "obstacles" in entry else None
     with entry.locating():
         return RobotPlan(
             name=entry.get("name"),
@@ -171,4 +228,7 @@ def _read_robot(entry: Entry) -> RobotPlan:
                 }
             ),
             deviation=float(entry.get("deviation", 0.0)),
+            halts=tuple(map(_read_halt, entry.each("halts"))),
+            obstacles=obstacles,
+            berth=float(entry.get("berth", 0.0)),
         )

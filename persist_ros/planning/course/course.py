@@ -9,6 +9,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
+from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Halt, RobotPlan
 from persist_ros.model.robot import Limits, Robot
@@ -42,6 +43,7 @@ class Course:
     deviation: float
     warnings: tuple[str, ...]
     halts: tuple[Halt, ...] = ()
+    obstacles: Obstacles | None = None
 
     @property
     def lengths(self) -> Floats:
@@ -65,6 +67,8 @@ class Course:
             self.robot.limits,
             self.deviation,
             self.halts,
+            self.obstacles,
+            self.robot.berth,
         )
 
 
@@ -94,7 +98,19 @@ def lay_course(robot: Robot, site: Site) -> Course:
         low = np.minimum(low, high)
     fastest = _fastest(robot, path, edges, low, high)
     basis = basis_matrix(robot.basis, edges)
-    return Course(robot, path, edges, low, high, fastest, basis, strays, tuple(warnings))
+    return Course(
+        robot,
+        path,
+        edges,
+        low,
+        high,
+        fastest,
+        basis,
+        strays,
+        tuple(warnings),
+        (),
+        Obstacles.of(site),
+    )
 
 
 def _turning(robot: Robot) -> Limits:

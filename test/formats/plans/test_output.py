@@ -49,7 +49,7 @@ def test_a_plan_loads_without_its_optional_keys_and_with_unknown_ones(write):
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ('"version": 1', '"version": 2', "Upgrade"),
+        ('"version": 1', '"version": 3', "Upgrade"),
         ("persist_ros plan", "other", "is not a persist_ros plan"),
         ("[0.5, 1.0, 2.0]", "[0.5, NaN, 2.0]", "robots[0].speeds[1]: is NaN"),
         ("[0.5, 1.0, 2.0]", "[0.5, -1, 2.0]", "robots[0].speeds"),
