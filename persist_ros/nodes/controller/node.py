@@ -13,20 +13,19 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from persist_ros.control.controller import Controller, State
-from persist_ros.model.errors import InputError
 from persist_ros.model.link import Link, Tuning
 from persist_ros.model.motion import STOP
 from persist_ros.model.options import option
-from persist_ros.msg import ControllerStatus, Trajectory
+from persist_ros.msg import ControllerStatus
 from persist_ros.nodes.controller.commands import CommandPort
-from persist_ros.nodes.support.conversions import diagnostics_message, robot_plan
+from persist_ros.nodes.controller.orders import Order, Orders
+from persist_ros.nodes.support.conversions import diagnostics_message
 from persist_ros.nodes.support.fast_lane import FastLane
 from persist_ros.nodes.support.parameters import declare_options
 from persist_ros.nodes.support.poses import PoseError, PoseSource, odometry_pose
 from persist_ros.nodes.support.runtime import LATCHED, NEWEST, PersistNode, Throttle, run_node
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 from persist_ros.nodes.support.transforms import Transforms
-from persist_ros.nodes.support.wiring import check_origin
 
 _WATCH_PERIOD = 0.05  # seconds of real time between looks at the simulated clock
 _FAULTS = (State.BAD_TRAJECTORY, State.BAD_POSE, State.STALE_POSE, State.OFF_ROUTE)
@@ -51,9 +50,10 @@ class SpeedController(PersistNode):
         self._tuning = declare_options(self, Tuning)
         self._controller = Controller(self._tuning)
         self._frame = ""
-        self._awaits_trajectory = not self._settings.plan
+        self._awaits_trajectory = True
+        self._orders = Orders(self, self._settings.robot, self._adopt, self._refuse)
         if self._settings.plan:
-            self._load_plan(self._settings.plan)
+            self._orders.load(self._settings.plan)
 
         self._port = CommandPort(self, link)
         self._status = self.create_publisher(ControllerStatus, "status", LATCHED)
@@ -61,7 +61,6 @@ class SpeedController(PersistNode):
         self._diagnostics_due = Throttle(0.95)
         self._reported: State | None = None
         self._trouble = ""
-        self.create_subscription(Trajectory, "trajectory", self._on_trajectory, LATCHED)
         self.create_service(Trigger, "pause", self._pause)
         self.create_service(Trigger, "resume", self._resume)
 
@@ -84,28 +83,13 @@ class SpeedController(PersistNode):
         self._halt()
         self._port.flush()
 
-    def _load_plan(self, file: str) -> None:
-        from persist_ros.formats.plans.file import load_plan  # slow to import, and seldom needed
+    def _adopt(self, order: Order) -> None:
+        self._controller.set_trajectory(order.robot)
+        self._frame, self._awaits_trajectory = order.frame, False
 
-        plan = load_plan(file)
-        check_origin(plan.origin, file)
-        robots = {robot.name: robot for robot in plan.robots}
-        name = self._settings.robot
-        if not name:
-            name = next(iter(robots)) if len(robots) == 1 else self.get_namespace().split("/")[-1]
-        if name not in robots:
-            remedy = f"Set the parameter robot to one of {', '.join(robots)}."
-            raise InputError(file, f"has no robot {name!r}", remedy)
-        self._controller.set_trajectory(robots[name])
-        self._frame = plan.frame.lstrip("/")
-
-    def _on_trajectory(self, message: Trajectory) -> None:
+    def _refuse(self, reason: str) -> None:
+        self._controller.reject_trajectory(reason)
         self._awaits_trajectory = False
-        try:
-            self._controller.set_trajectory(robot_plan(message))
-            self._frame = message.header.frame_id.lstrip("/")
-        except InputError as error:
-            self._controller.reject_trajectory(f"the trajectory was refused: {error}")
 
     def _pause(self, *_: object) -> Trigger.Response:
         self._controller.pause()
@@ -168,6 +152,7 @@ class SpeedController(PersistNode):
     def _housekeep(self) -> None:
         if self._settings.lockstep:  # seldom, since a simulation of many robots pays for each look
             self._watch_clock()
+        self._orders.look()
         troubles = [self._port.match(self._command_stamp())]
         if self._poses:
             troubles.append(self._poses.trouble())

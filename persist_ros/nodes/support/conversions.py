@@ -46,15 +46,22 @@ def trajectory_message(robot: RobotPlan, plan: Plan, header: Header) -> Trajecto
     return message
 
 
+def trajectory_origin(message: Trajectory) -> Origin | None:
+    """Where on Earth the frame of a message has its zero, if anywhere."""
+    if message.origin == Trajectory.ORIGIN_NONE:
+        return None
+    if not (abs(message.latitude) <= 90 and abs(message.longitude) <= 360):
+        raise InputError("origin", "is no place on Earth", "Give a latitude and a longitude.")
+    return Origin(message.latitude, message.longitude, message.origin == Trajectory.ORIGIN_GIVEN)
+
+
 def robot_plan(message: Trajectory) -> RobotPlan:
     """The plan in a message. Raises InputError unless it is fit to drive."""
     if not message.header.frame_id:
-        raise InputError("header.frame_id", "is empty", "Name the route's frame.")
+        raise InputError("header.frame_id", "is empty", "Name the plan's frame.")
     if len(message.x) != len(message.y):
         raise InputError("x and y", "differ in length", "Give both for each vertex.")
-    if message.origin != Trajectory.ORIGIN_NONE:
-        given = message.origin == Trajectory.ORIGIN_GIVEN
-        check_origin(Origin(message.latitude, message.longitude, given), "origin")
+    check_origin(trajectory_origin(message), "origin")
     limits = message.max_acceleration, message.max_yaw_rate, message.max_lateral_acceleration
     return RobotPlan(
         name=message.robot,
@@ -68,7 +75,7 @@ def robot_plan(message: Trajectory) -> RobotPlan:
 
 
 def path_message(path: Path, header: Header) -> PathMessage:
-    """The route, closed, with the heading at each vertex."""
+    """The course, closed, with the heading at each vertex."""
     poses = []
     for (x, y), heading in zip(path.vertices.tolist(), path.headings.tolist(), strict=True):
         pose = PoseStamped(header=header)

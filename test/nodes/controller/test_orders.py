@@ -1,0 +1,93 @@
+"""The whole plan reaches the controller, and no controller drives a plan that it half knows."""
+
+import math
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from test.nodes import bench  # isort: split
+
+from std_msgs.msg import Header, String
+
+from persist_ros.formats.plans.file import plan_text
+from persist_ros.model.errors import InputError
+from persist_ros.model.motion import Pose
+from persist_ros.model.plan import Halt
+from persist_ros.nodes.support.conversions import robot_plan
+from persist_ros.nodes.support.plans import PlanPublisher, companion
+from persist_ros.nodes.support.wiring import PARENT_VARIABLE
+from test.nodes.bench import Robot, steady_plan
+from test.nodes.harness import LATCHED
+
+MAP = Header(frame_id="map")
+RELEASE = "a4fa8db"
+
+
+def with_a_stop(plan):
+    return replace(plan, robots=(replace(plan.robots[0], halts=(Halt(0, 2.0),)),))
+
+
+def wait_for_speed(robot, speed):
+    def reached():
+        return robot.commands and abs(robot.commands[-1].twist.linear.x - speed) < 0.05
+
+    robot.ros.wait_until(reached, f"a speed of {speed}")
+
+
+def test_the_trajectory_beside_a_plan_of_version_2_cannot_be_driven():
+    assert robot_plan(companion(steady_plan(), MAP)).period == steady_plan().robots[0].period
+    with pytest.raises(InputError):
+        robot_plan(companion(with_a_stop(steady_plan()), MAP))
+
+
+def test_obeys_the_last_plan_whichever_topic_is_first_and_a_trajectory_that_comes_alone(ros):
+    robot = Robot(ros, pose=Pose(0.0, 1.0, math.pi))
+    texts = ros.probe.create_publisher(String, "/rover/plan", LATCHED)
+    trajectories = bench.planner_topic(ros)
+    slow, fast = with_a_stop(steady_plan(speed=0.3)), steady_plan(speed=0.6)
+    texts.publish(String(data=plan_text(fast)))
+    trajectories.publish(companion(fast, MAP))
+    ros.node("speed_controller", "/rover")
+    wait_for_speed(robot, 0.6)
+
+    trajectories.publish(companion(slow, MAP))
+    ros.wait_for_more(robot.commands, 3)
+    texts.publish(String(data=plan_text(slow)))
+    wait_for_speed(robot, 0.3)
+    assert "bad_trajectory" not in {status.state for status in robot.statuses}
+
+    trajectories.publish(bench.trajectory(fast))
+    wait_for_speed(robot, 0.6)
+    texts.publish(String(data=plan_text(fast).replace('"version": 1', '"version": 99')))
+    robot.assert_stopped("bad_trajectory", "version")
+
+
+def test_stops_if_a_plan_of_version_2_is_announced_but_does_not_come(ros):
+    robot = Robot(ros)
+    bench.planner_topic(ros).publish(companion(with_a_stop(steady_plan()), MAP))
+    ros.node("speed_controller", "/rover")
+    robot.assert_stopped("bad_trajectory", "has not come on /rover/plan")
+
+
+def test_the_released_controller_stops_for_a_plan_of_version_2(ros, tmp_path):
+    root = Path(__file__).parents[3]
+    export = f"git -C '{root}' archive {RELEASE} persist_ros | tar x -C '{tmp_path}'"
+    if subprocess.run(export, shell=True, capture_output=True).returncode:
+        pytest.skip("this checkout lacks the first release")
+    robot, planner = Robot(ros), PlanPublisher(ros.probe, "/rover")
+    plan = steady_plan()
+    planner.publish(plan.robots[0], plan, MAP)
+    program = (
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); "
+        "from persist_ros.nodes.speed_controller import main; main()"
+    )
+    parent = {PARENT_VARIABLE: str(os.getpid())}
+    ros.start(sys.executable, "-c", program, "--ros-args", "-r", "__ns:=/rover", **parent)
+    robot.drive()
+    plan = with_a_stop(plan)
+    planner.publish(plan.robots[0], plan, MAP)
+    robot.assert_stopped("bad_trajectory")
