@@ -1,10 +1,11 @@
-"""How a robot is wired to ROS, and how its controller is tuned."""
+"""How a robot is wired to ROS."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from persist_ros.model.options import check_options, option
+from persist_ros.model.tuning import Tuning as Tuning
 
 COMMAND_TYPES = ("auto", "twist", "twist_stamped", "mavros")
 POSE_TYPES = ("odometry", "pose_stamped", "pose_with_covariance_stamped", "turtlesim", "tf")
@@ -31,29 +32,3 @@ class Link:
 
     def __post_init__(self) -> None:
         check_options(self, "ros")
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """The controller's settings: the scenario's `controller` section."""
-
-    rate: float = option(20.0, "Commands per second.", between=(5.0, 200.0))
-    position_gain: float = option(1.5, "k_p of the tracking law, in 1/s².", between=(0.01, 100.0))
-    velocity_gain: float = option(2.5, "k_d of the tracking law, in 1/s.", between=(0.01, 20.0))
-    lookahead: float = option(
-        0.15, "The base's lag in seconds, by which turns and ramps start early.", between=(0.0, 2.0)
-    )
-    pose_timeout: float = option(
-        0.4, "Seconds without a pose before the robot stops.", between=(0.05, 10.0)
-    )
-    max_pose_age: float = option(
-        1.0, "Seconds by which a pose's stamp may trail the clock; 0 accepts any.", between=(0, 1e5)
-    )
-    max_distance: float = option(
-        0.0,
-        "Metres from the route at which the robot stops; 0 means 5 s at top speed, at least 2 m.",
-        between=(0.0, 1e5),
-    )
-
-    def __post_init__(self) -> None:
-        check_options(self, "controller")
