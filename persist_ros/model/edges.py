@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -21,9 +22,23 @@ class Edges:
     def __init__(self, starts: Floats, ends: Floats) -> None:
         self._x, self._y = np.ascontiguousarray(starts.T)
         self._dx, self._dy = np.ascontiguousarray((ends - starts).T)
-        self._end_y = ends[:, 1]
+        self._starts, self._ends = starts, ends
         self._count = len(starts)
         self._spacing = float(np.ptp(starts, axis=0).max()) / math.sqrt(self._count) or 1.0
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        """(4, n) each edge's least x and y, and its greatest."""
+        return np.vstack(np.sort([self._starts.T, self._ends.T], axis=0)).copy()
+
+    def around(self, points: Floats, reach: float) -> Edges | None:
+        """The edges that may be within `reach` of the box round `points`, if any."""
+        (x0, y0), (x1, y1) = points.min(axis=0) - reach, points.max(axis=0) + reach
+        west, south, east, north = self._boxes
+        near = (west <= x1) & (south <= y1) & (east >= x0) & (north >= y0)
+        if near.all():
+            return self
+        return Edges(self._starts[near], self._ends[near]) if near.any() else None
 
     def distance(self, points: Floats) -> Floats:
         """(k,) from each point to the nearest edge."""
@@ -52,7 +67,7 @@ class Edges:
         """(k,) which points have an odd number of edges to their east: those inside rings."""
         order = np.argsort(points[:, 1])
         x, y = points[order].T
-        low, high = np.searchsorted(y, np.sort([self._y, self._end_y], axis=0))
+        low, high = np.searchsorted(y, np.sort([self._y, self._ends[:, 1]], axis=0))
         crossings = np.zeros(len(points), dtype=np.intp)
         batches = np.cumsum(high - low) // max(_BATCH, len(points))
         for edges in np.split(np.arange(self._count), _firsts(batches)[1:]):

@@ -44,12 +44,12 @@ class Obstacles:
     def blocked(self, points: ArrayLike) -> Bools:
         """(k,) which of the (k, 2) points lie in an obstacle."""
         places = _pairs(points)
-        blocked: Bools = np.zeros(len(places), dtype=bool)
+        blocked = np.zeros(len(places), dtype=bool)
         if self.map:
             cells = np.floor(_to_cells(self.map, places))
             on_map = ((cells >= 0) & (cells < self.map.free.shape[::-1])).all(axis=1)
             columns, rows = cells[on_map].astype(np.intp).T
-            blocked = ~on_map
+            blocked[~on_map] = True
             blocked[on_map] = ~self.map.free[rows, columns]
         if self.keep_out:
             blocked |= self._keep_out.enclose(places)
@@ -65,17 +65,22 @@ class Obstacles:
             distances[free] = self._outline.distance(places[free])
         return distances
 
-    def gaps(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
-        """(k,) the least such distance along each straight line from `starts` to `ends`."""
+    def gaps(self, starts: ArrayLike, ends: ArrayLike, enough: float = math.inf) -> Floats:
+        """(k,) the least such distance along each straight line from `starts` to `ends`.
+
+        A gap above `enough` is given as `enough`, which is far quicker for lines close together.
+        """
         starts, ends = np.broadcast_arrays(_pairs(starts), _pairs(ends))
         gaps, free = np.zeros(len(starts)), ~self.blocked(starts)
         if free.any():
-            gaps[free] = self._outline.gaps(starts[free], ends[free])
+            starts, ends = starts[free], ends[free]
+            near = self._outline.around(np.vstack([starts, ends]), enough)
+            gaps[free] = np.minimum(near.gaps(starts, ends), enough) if near else enough
         return gaps
 
     def is_clear(self, start: ArrayLike, end: ArrayLike, berth: float) -> bool:
         """Whether the straight way from `start` to `end` keeps `berth` metres from obstacles."""
-        gap = self.gaps(start, end).min()
+        gap = self.gaps(start, end, berth + ROUNDING).min()
         return bool(gap > 0 and gap >= berth - ROUNDING)
 
     @cached_property

@@ -14,6 +14,7 @@ from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits
 from persist_ros.model.site import Origin
+from persist_ros.model.timetable import Slot
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class RobotPlan:
     `min_speeds` and `max_speeds`, also (n,), are what each cell allows. `deviation` is how far,
     in metres, rounding took `path` from the user's route. `halts` are in the order of the lap,
     and several may share a cell. The robot's centre keeps `berth` metres from `obstacles`.
+    `slot` is its place in a timetable, if it has one.
     """
 
     name: str
@@ -51,6 +53,7 @@ class RobotPlan:
     halts: tuple[Halt, ...] = ()
     obstacles: Obstacles | None = None
     berth: float = 0.0
+    slot: Slot | None = None
 
     def __post_init__(self) -> None:
         remedy = "Make the plan again."
@@ -73,6 +76,13 @@ class RobotPlan:
             raise InputError("halts", "are not at cells of the course, in order", remedy)
         if not all(0 < halt.seconds < math.inf and math.isfinite(halt.turn) for halt in self.halts):
             raise InputError("halts", "do not each have a time above zero, and a turn", remedy)
+        if self.slot:
+            self.slot.check_fits(self.period, self.path.length)
+
+    @property
+    def phase(self) -> float | None:
+        """In a timetable, a time at which the robot is at its first vertex."""
+        return self.slot.phase if self.slot else None
 
     @cached_property
     def rests(self) -> Floats:
@@ -100,6 +110,7 @@ class Plan:
     `points` counts the points served. `peak` is the steady-state maximum of the field; for a
     team, a bound for all relative phases. `margin` (B) is in seconds, and None for a team.
     `production_tolerance` (ε) can be added to every point's production before the field diverges.
+    With a timetable, `peak` is exact, and `peak_if_clocks_lost` is the bound for all phases.
     """
 
     robots: tuple[RobotPlan, ...]
@@ -111,3 +122,4 @@ class Plan:
     frame: str = "map"
     origin: Origin | None = None
     warnings: tuple[str, ...] = ()
+    peak_if_clocks_lost: float | None = None

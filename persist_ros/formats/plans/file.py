@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from persist_ros.formats.plans.obstacles import OBSTACLES, obstacles_to_dict, read_obstacles
+from persist_ros.formats.plans.timetable import read_slot, slot_to_dict
 from persist_ros.formats.schema.forms import list_of, number
 from persist_ros.formats.schema.scenario import SCHEMA
 from persist_ros.formats.schema.validation import check_version, validate
@@ -66,6 +67,7 @@ _PLAN = {
         "version": {"enum": list(range(1, VERSION + 1))},
         "points": {"type": "integer", "minimum": 0},
         "peak": _FIGURE,
+        "peak_if_clocks_lost": _FIGURE,
         "margin": _FIGURE,
         "production_tolerance": _FIGURE,
         "origin": {
@@ -81,11 +83,12 @@ _PLAN = {
 
 def plan_version(plan: Plan) -> int:
     """2 if a controller that knows only version 1 would drive the plan wrongly, and else 1."""
-    return 2 if any(robot.halts for robot in plan.robots) else 1
+    return 2 if any(robot.halts or robot.slot for robot in plan.robots) else 1
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """The plan as plain JSON values. A figure that is not finite becomes None."""
+    lost = plan.peak_if_clocks_lost
     return {
         "format": FORMAT,
         "version": plan_version(plan),
@@ -94,6 +97,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "objective": plan.objective,
         "points": int(plan.points),
         "peak": _finite(plan.peak),
+        **({} if lost is None else {"peak_if_clocks_lost": _finite(lost)}),
         "margin": _finite(plan.margin),
         "production_tolerance": _finite(plan.production_tolerance),
         "warnings": list(plan.warnings),
@@ -110,6 +114,7 @@ def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
     values = {
         "name": robot.name,
         "period": robot.period,
+        **slot_to_dict(robot.slot),
         "deviation": float(robot.deviation),
         "limits": {key: float(value) for key, value in limits.items() if 0 < value < math.inf},
         "path": robot.path.vertices.tolist(),
@@ -166,7 +171,9 @@ def parse_plan(text: str, where: str | os.PathLike[str]) -> Plan:
         if entry.get("name") in robots:
             raise entry["name"].error("repeats another robot's", "Make the plan again.")
         robots[entry.get("name")] = _read_robot(entry)
-    origin = document.get("origin")
+    if len({robot.slot is None for robot in robots.values()}) > 1:
+        raise document["robots"].error("are not all in the timetable", "Make the plan again.")
+    origin, lost = document.get("origin"), "peak_if_clocks_lost"
     plan = Plan(
         robots=tuple(robots.values()),
         objective=document.get("objective"),
@@ -178,6 +185,7 @@ def parse_plan(text: str, where: str | os.PathLike[str]) -> Plan:
         origin=origin
         and Origin(origin["latitude"], origin["longitude"], origin.get("given", False)),
         warnings=tuple(document.get("warnings", ())),
+        peak_if_clocks_lost=_unbounded(document.get(lost)) if lost in document else None,
     )
     if document.get("version") < plan_version(plan):
         raise document["version"].error(
@@ -212,6 +220,7 @@ def _read_robot(entry: Entry) -> RobotPlan:
     )
     limits = entry.get("limits", {})
     obstacles = read_obstacles(entry["obstacles"]) if "obstacles" in entry else None
+    slot = read_slot(entry)
     with entry.locating():
         return RobotPlan(
             name=entry.get("name"),
@@ -231,4 +240,5 @@ def _read_robot(entry: Entry) -> RobotPlan:
             halts=tuple(map(_read_halt, entry.each("halts"))),
             obstacles=obstacles,
             berth=float(entry.get("berth", 0.0)),
+            slot=slot,
         )

@@ -3,6 +3,9 @@
 With the faster speed u, the slower v and the shorter cell's length d, we ask (u - v)·u ≤ a·d.
 The change then takes no longer than either cell does, so the controller can centre a ramp on
 their common edge and lose no time. It implies u² - v² ≤ 2·a·d.
+
+`halted` (n,) marks the cells at whose start the robot stands. Nothing ties the speeds either side
+of such an edge to each other: each cell's own upper limit lets the robot stop.
 """
 
 from __future__ import annotations
@@ -11,26 +14,31 @@ import math
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Bools, Floats
 
 
-def _budgets(lengths: Floats, acceleration: float) -> Floats:
+def _budgets(lengths: Floats, acceleration: float, halted: Bools | None) -> Floats:
     """(n,) a·d between each cell and the next."""
-    return acceleration * np.minimum(lengths, np.roll(lengths, -1))
+    budgets = acceleration * np.minimum(lengths, np.roll(lengths, -1))
+    return budgets if halted is None else np.where(np.roll(halted, -1), np.inf, budgets)
 
 
-def strain(speeds: Floats, lengths: Floats, acceleration: float) -> float:
+def strain(
+    speeds: Floats, lengths: Floats, acceleration: float, halted: Bools | None = None
+) -> float:
     """The largest share of the limit that `speeds` use."""
     following = np.roll(speeds, -1)
     used = np.abs(following - speeds) * np.maximum(following, speeds)
-    return float((used / _budgets(lengths, acceleration)).max())
+    return float((used / _budgets(lengths, acceleration, halted)).max())
 
 
-def slow_to_fit(speeds: Floats, lengths: Floats, acceleration: float) -> Floats:
+def slow_to_fit(
+    speeds: Floats, lengths: Floats, acceleration: float, halted: Bools | None = None
+) -> Floats:
     """The fastest drivable speeds that are nowhere above `speeds`."""
     if math.isinf(acceleration):
         return speeds
-    result, budgets = speeds.tolist(), _budgets(lengths, acceleration).tolist()
+    result, budgets = speeds.tolist(), _budgets(lengths, acceleration, halted).tolist()
     count, slowest = len(result), int(np.argmin(speeds))
     for way in (1, -1):
         for step in range(count):
@@ -43,14 +51,14 @@ def slow_to_fit(speeds: Floats, lengths: Floats, acceleration: float) -> Floats:
 
 
 def tangents(
-    speeds: Floats, lengths: Floats, acceleration: float, way: int
+    speeds: Floats, lengths: Floats, acceleration: float, way: int, halted: Bools | None = None
 ) -> tuple[Floats, Floats]:
     """Slopes and offsets, each (n,), such that t[j + way] ≥ slope[j]·t[j] + offset[j] is safe.
 
     The least time in a neighbour is a concave function of a cell's own, so its tangent at
     `speeds` errs only on the slow side.
     """
-    budgets = np.roll(_budgets(lengths, acceleration), 0 if way == 1 else 1)
+    budgets = np.roll(_budgets(lengths, acceleration, halted), 0 if way == 1 else 1)
     root = np.sqrt(speeds**2 + 4 * budgets)
     reachable = (speeds + root) / 2
     slope = speeds**2 / (root * reachable)  # of the neighbour's pace against our own

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
@@ -49,6 +49,11 @@ class Course:
     def lengths(self) -> Floats:
         """(n,) the length of each cell."""
         return np.diff(self.edges)
+
+    @property
+    def halted(self) -> Bools:
+        """(n,) the cells at whose start the robot stands."""
+        return np.isin(np.arange(len(self.fastest)), [halt.cell for halt in self.halts])
 
     @property
     def acceleration(self) -> float:
