@@ -1,4 +1,4 @@
-"""How rates are learned, what has been learned, and the truth that simulators keep to themselves."""
+"""How rates are learned, what has been learned, and the true rates that simulators hold."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class Sensor:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The rates that simulators hold: `rates[k]` (m,) from `times[k]` seconds on, the first at 0."""
+    """The simulators' rates: `rates[k]` (m,) from `times[k]` seconds on, the first from 0."""
 
     times: tuple[float, ...]
     rates: tuple[Floats, ...]

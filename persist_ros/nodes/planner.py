@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass
 
-from nav_msgs.msg import Path
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
@@ -16,13 +15,13 @@ from persist_ros.model.errors import InputError, PersistError
 from persist_ros.model.options import option
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
-from persist_ros.msg import FieldTask, Trajectory
+from persist_ros.msg import FieldTask
 from persist_ros.nodes.field.task import field_task_message
-from persist_ros.nodes.support.conversions import path_message, trajectory_message
 from persist_ros.nodes.support.markers import plan_markers
 from persist_ros.nodes.support.parameters import declare_options
+from persist_ros.nodes.support.plans import PlanPublisher
 from persist_ros.nodes.support.runtime import LATCHED, PersistNode, on_signals, run_node
-from persist_ros.nodes.support.wiring import check_frame, check_origin, check_wiring, resolve
+from persist_ros.nodes.support.wiring import check_frame, check_origin, check_wiring
 from persist_ros.planning.analysis.encounters import find_encounters
 from persist_ros.planning.analysis.evaluation import evaluate, in_task_order
 
@@ -52,13 +51,7 @@ class Planner(PersistNode):
         else:
             plan = self._plan(task)
 
-        self._robot_topics = [
-            (
-                self.create_publisher(Trajectory, resolve(robot.namespace, "trajectory"), LATCHED),
-                self.create_publisher(Path, resolve(robot.namespace, "path"), LATCHED),
-            )
-            for robot in task.robots
-        ]
+        self._robot_topics = [PlanPublisher(self, robot.namespace) for robot in task.robots]
         self._field = self.create_publisher(FieldTask, "/field/task", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "/plan/markers", LATCHED)
         self._publish(task, plan)
@@ -82,9 +75,8 @@ class Planner(PersistNode):
         size = max(robot.size for robot in task.robots)
         encounters = find_encounters(task, robots)
         markers = plan_markers(Header(frame_id=task.frame), robots, encounters, size)
-        for robot, (trajectory, path) in zip(robots, self._robot_topics, strict=True):
-            trajectory.publish(trajectory_message(robot, plan, header))
-            path.publish(path_message(robot.path, header))
+        for robot, topics in zip(robots, self._robot_topics, strict=True):
+            topics.publish(robot, plan, header)
         self._field.publish(field)
         self._markers.publish(markers)
         summary = f"published a plan for {len(field.x)} points with a peak of {evaluation.peak:.4g}"
