@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.demand import Demand, find_demand
 from persist_ros.planning.analysis.evaluation import Evaluation, assess
+from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.steady_state import Schedule
 from persist_ros.planning.course.course import Course, lay_course
 
@@ -23,6 +25,11 @@ class Problem:
     task: Task
     courses: tuple[Course, ...]
     demand: Demand
+
+    @cached_property
+    def laps(self) -> list[Lap]:
+        """Each robot's cells."""
+        return [Lap(course.path, course.edges) for course in self.courses]
 
     @property
     def fastest(self) -> Times:

@@ -2,6 +2,10 @@
 
 Nearly every cell ends at a speed limit, as do its neighbours. So the LP is solved over a few
 blocks, and a block is split only where the dual prices show that its cells would part ways.
+
+The test is weak duality. At the present prices, moving one cell alone to its better limit would
+lower the goal by some amount, its *gain*. The optimum over single cells is at most the sum of all
+gains below the optimum over blocks, so once that sum is negligible the blocks cost nothing.
 """
 
 from __future__ import annotations
@@ -10,8 +14,10 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
 
-_COARSE = 480  # blocks in the whole team to begin with
+_COARSE = 480  # blocks in the whole team to begin with; an LP this wide takes milliseconds
 _MERGES = 12  # after so many passes blocks only split, so the passes must end
+_KEEN = 0.02  # share of the best gain that a cell needs to be split off while others gain more
+_ALIKE = 1e-3  # neighbours whose slowness differs by less may merge
 
 
 class Blocks:
@@ -20,7 +26,7 @@ class Blocks:
     def __init__(self, robot: Ints) -> None:
         size = -(-len(robot) // _COARSE)
         place = np.arange(len(robot)) - np.searchsorted(robot, robot)
-        self._always = place % size == 0
+        self._always = place % size == 0  # cells that begin a block whatever the prices
         self._starts = self._always.copy()
         self._passes = 0
 
@@ -48,15 +54,17 @@ class Blocks:
         gains = np.where(costs > 0, costs * slowness, -costs * (1 - slowness))
         if gains.sum() <= tolerance:
             return False
-        for least in (0.02 * gains.max(), 0.0):  # the keenest cells, if they are enough
+        # Split where a cell wishes to go faster, go slower or stay, and its neighbour does not.
+        for least in (_KEEN * gains.max(), 0.0):
             wish = np.sign(costs) * (gains > least)
             splits = np.diff(wish, prepend=wish[0]) != 0
             if (splits & ~self._starts).any():
                 break
         else:
             return False  # what remains is the solver's own rounding
+        # Merge the neighbours that ended alike, which keeps the present optimum within reach.
         self._passes += 1
         if self._passes <= _MERGES:
-            self._starts = self._always | (np.abs(np.diff(slowness, prepend=0)) > 1e-3)
+            self._starts = self._always | (np.abs(np.diff(slowness, prepend=0)) > _ALIKE)
         self._starts |= splits
         return True

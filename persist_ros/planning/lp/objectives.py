@@ -8,6 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
+from persist_ros.planning.lp.constraints.basis import Basis
+from persist_ros.planning.lp.forms import Form, Normalised, Timed
+from persist_ros.planning.lp.layout import Layout
 from persist_ros.planning.lp.program import Cuts, Program, Solution
 from persist_ros.planning.lp.rows import cover_rows, window_rows, worst_offenders
 from persist_ros.planning.problem import Problem, Times
@@ -21,11 +24,11 @@ Check = tuple[Floats, Callable[[Ints], Cuts]]  # each point's excess, and how to
 class Objective(ABC):
     """A goal to minimise over a `problem`; `program` is its frame and `cuts` its rows so far."""
 
-    def __init__(self, problem: Problem, normalised: bool, least_goal: float) -> None:
+    def __init__(self, problem: Problem, form: type[Form], least_goal: float) -> None:
         self.problem = problem
-        self.program = Program(problem, normalised, least_goal)
+        self.program = Program(form(Layout(problem)), least_goal, [Basis(problem)])
         self.cuts = self.program.no_cuts()
-        self._laps = [float(times.sum()) for times in problem.fastest]
+        self._periods = [float(times.sum()) for times in problem.fastest]
         self._batch = int(_BATCH * len(problem.courses) ** 0.67)
         count = len(problem.demand.index)
         self._watch(np.arange(0, count, count // _SAMPLE + 1))
@@ -62,8 +65,8 @@ class Objective(ABC):
         """Each robot's rows for c·τ, over its quickest lap."""
         services = problem.demand.select(points).services
         return [
-            cover_rows(service, course.edges) * (service.consumption / lap)[:, None]
-            for service, course, lap in zip(services, problem.courses, self._laps, strict=True)
+            cover_rows(service, lap.edges) * (service.consumption / period)[:, None]
+            for service, lap, period in zip(services, problem.laps, self._periods, strict=True)
         ]
 
     def _excess(self, values: Floats, goal: float) -> Floats:
@@ -77,7 +80,7 @@ class Shortfall(Objective):
         self._unit, demand = unit, problem.demand
         most = sum(service.consumption for service in demand.services)
         best = (demand.production - most) / np.maximum(demand.production, unit)
-        super().__init__(problem, normalised=True, least_goal=float(best.max()))
+        super().__init__(problem, Normalised, least_goal=float(best.max()))
 
     @classmethod
     def absolute(cls, problem: Problem) -> Shortfall:
@@ -108,14 +111,14 @@ class Margin(Objective):
 
     def __init__(self, problem: Problem) -> None:
         self._unit = float(problem.fastest[0].sum()) / 100
-        super().__init__(problem, False, least_goal=-problem.slowest[0].sum() / self._unit)
+        super().__init__(problem, Timed, least_goal=-problem.slowest[0].sum() / self._unit)
 
     def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
         (schedule,) = problem.schedules(variables)
         load = problem.demand.production / schedule.service.consumption
 
         def cuts(points: Ints) -> Cuts:
-            covered = cover_rows(schedule.service.select(points), problem.courses[0].edges)
+            covered = cover_rows(schedule.service.select(points), problem.laps[0].edges)
             rows = (load[points, None] - covered) / self._unit
             return self.program.cuts([rows], -1.0, 0.0, points)
 
@@ -128,7 +131,7 @@ class Peak(Objective):
     """One robot: minimise the peak, while stable at the production times 1 + `reserve`."""
 
     def __init__(self, problem: Problem, reserve: float) -> None:
-        super().__init__(problem, normalised=False, least_goal=0.0)
+        super().__init__(problem, Timed, least_goal=0.0)
         self._reserve = reserve
         # The goal's unit is a rough peak, so that the solver's tolerances are relative.
         (schedule,) = self._sample.schedules(problem.fastest)
@@ -143,12 +146,12 @@ class Peak(Objective):
 
         def windows(points: Ints) -> Cuts:
             some, rates = schedule.select(points), production[points]
-            edges = problem.courses[0].edges
+            edges = problem.laps[0].edges
             rows = window_rows(some.service, edges, rates, some.worst_windows(rates))
             return self.program.cuts([rows / self._unit], -1.0, 0.0, points)
 
         def stability(points: Ints) -> Cuts:
-            rows = needed[points, None] / self._laps[0] - self._consumed_rows(problem, points)[0]
+            rows = needed[points, None] / self._periods[0] - self._consumed_rows(problem, points)[0]
             return self.program.cuts([rows / weights[points, None]], 0.0, 0.0, points)
 
         return [

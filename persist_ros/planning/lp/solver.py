@@ -6,17 +6,19 @@ import numpy as np
 
 from persist_ros.model.errors import SolverError
 from persist_ros.planning.course.acceleration import slow_to_fit, strain
+from persist_ros.planning.lp.constraints.acceleration import Acceleration
 from persist_ros.planning.lp.objectives import Objective
 from persist_ros.planning.lp.program import TOLERANCE, Cuts, Solution
 from persist_ros.planning.problem import Problem, Times
 
-_ROUNDS = 2000
-_SHEDDING_ROUNDS = 6
+_ROUNDS = 2000  # tens are usual, so this only ends a numerical cycle
+_SHEDDING_ROUNDS = 6  # the first guesses are wild, and most of their rows never bind again
+_SHED = 0.1  # slack, as a share of the goal, past which a row is dropped in those rounds
 _HEAVY = 500_000  # coefficients; a large team gets there when its robots share their points
-_HEAVY_SHEDDING_ROUNDS = 16
-_CUSHION = 0.03
-_TANGENT_ROUNDS = 25
-_TANGENT_GAIN = 2e-4
+_HEAVY_SHEDDING_ROUNDS, _HEAVY_SHED = 16, 0.003  # a round then costs more than finding a row again
+_CUSHION = 0.03  # share of the goal; enough that a row's neighbours are kept with it
+_TANGENT_ROUNDS = 25  # the gain is mostly negligible within five
+_TANGENT_GAIN = 2e-4  # share of the goal, below which another round is not worth its time
 
 
 def solve_exactly(objective: Objective) -> Solution | None:
@@ -36,12 +38,16 @@ def solve_exactly(objective: Objective) -> Solution | None:
         if not len(new.points) and solution.settled:
             return solution
         size, kept = max(1.0, abs(solution.goal)), objective.cuts
-        if objective.program.large and kept.cells.nnz > _HEAVY and number < _HEAVY_SHEDDING_ROUNDS:
-            kept = kept.select(solution.slack <= 0.003 * size)
+        if (
+            objective.program.form.large
+            and kept.cells.nnz > _HEAVY
+            and number < _HEAVY_SHEDDING_ROUNDS
+        ):
+            kept = kept.select(solution.slack <= _HEAVY_SHED * size)
         elif abs(solution.goal - last) <= 10 * TOLERANCE * size:
             cushion = _CUSHION * size
         elif number < _SHEDDING_ROUNDS:
-            kept = kept.select(solution.slack <= 0.1 * size)
+            kept = kept.select(solution.slack <= _SHED * size)
         last = solution.goal
         objective.cuts = Cuts.join(kept, new)
     raise SolverError("The LP did not converge. Try fewer cells or other units.")
@@ -61,7 +67,7 @@ def solve_drivably(objective: Objective, start: Times | None = None) -> Solution
         start = slowed(problem, relaxed.times)
     best = None
     for _ in range(_TANGENT_ROUNDS):
-        objective.program.limit_acceleration(start)
+        objective.program.impose(Acceleration(problem, start))
         solution = solve_exactly(objective)
         if solution is None:
             break

@@ -50,7 +50,7 @@ class Models:
 
     def trued(self, cuts: Cuts, centre: Trial) -> Cuts:
         """Loosen any model, made elsewhere, that makes `centre` out to be worse than it is."""
-        modelled = cuts.cells @ self._program.scaled(centre.times) - cuts.limit
+        modelled = cuts.cells @ self._program.layout.scaled(centre.times) - cuts.limit
         room = np.maximum(centre.supply[cuts.points] - 1 - AIM, 0.0)
         true = np.where(cuts.goal < 0, centre.bounds[cuts.points] / self._scale, -room)
         return cuts._replace(limit=cuts.limit + np.maximum(modelled - true, 0.0))

@@ -11,6 +11,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from persist_ros.planning.lp.constraints.acceleration import Acceleration
+from persist_ros.planning.lp.constraints.basis import Basis
+from persist_ros.planning.lp.forms import Timed
+from persist_ros.planning.lp.layout import Layout
 from persist_ros.planning.lp.program import Cuts, Program
 from persist_ros.planning.lp.rows import worst_offenders
 from persist_ros.planning.problem import Problem, Times
@@ -90,7 +94,8 @@ class _Search:
 
     def __init__(self, problem: Problem, reserve: float, start: Times) -> None:
         self._problem, self._reserve = problem, reserve
-        self._program = Program(problem, normalised=False, least_goal=0.0)
+        self._form = Timed(Layout(problem))
+        self._program = Program(self._form, 0.0, [Basis(problem)])
         self._start = try_times(problem, start, reserve)
         self._scale = self._start.peak or 1.0
         self._models = Models(problem, self._program, reserve, self._scale)
@@ -101,8 +106,8 @@ class _Search:
         costs = [self._cost(centre)]
         while radius > 1e-3 and not clock.out_of_time():
             clock.report(centre.peak)
-            program.stay_near(centre.times, 1 + radius)
-            program.limit_acceleration(centre.times)
+            self._form.stay_near(centre.times, 1 + radius)
+            program.impose(Acceleration(self._problem, centre.times))
             solution = program.solve(self._rows(models.trued(cuts, centre)))
             if solution is None or solution.goal >= costs[-1] * (1 - 1e-4):
                 if fresh:

@@ -7,7 +7,7 @@ from persist_ros import InfeasibleError, evaluate, plan
 from persist_ros.model.footprint import Disk, Polygon
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Basis, Speed
-from persist_ros.planning.lp import program, solver
+from persist_ros.planning.lp import forms, solver
 from test import dense
 from test.tasks import EXPECTED, SQUARE, circle, random_task, reference, simple_task, with_robots
 
@@ -55,7 +55,7 @@ def test_the_method_for_large_teams_stops_near_the_optimum(monkeypatch, seed, he
     task, _ = random_task(seed, robots=4, points=150)
     task = with_robots(task, cells=150)
     exact = plan(task, "robust").production_tolerance
-    monkeypatch.setattr(program, "_LARGE_TEAM", 0)
+    monkeypatch.setattr(forms, "_LARGE_TEAM", 0)
     monkeypatch.setattr(solver, "_HEAVY", heavy)
     found = plan(task, "robust").production_tolerance
     assert found == pytest.approx(exact, rel=2e-3, abs=2e-5 * task.production.max())
