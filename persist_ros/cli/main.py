@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from persist_ros.cli.output import print_json
+from persist_ros.cli.output import begin_command, print_json, warn_all
 from persist_ros.model.errors import InfeasibleError, InputError, PersistError
 
 COMMANDS = ("init", "inspect", "check", "plan", "simulate", "up", "report", "study")
@@ -36,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name may not fit the locale
         sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
+    begin_command()
     try:
         status = int(args.run(args))
         sys.stdout.flush()
@@ -50,14 +51,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(error: PersistError, as_json: bool) -> int:
+    warn_all(error.warnings)
+    warnings = {"warnings": list(error.warnings)}
     if isinstance(error, InfeasibleError):
         print(error, file=sys.stderr)
         if as_json:
-            print_json({"feasible": False, **dataclasses.asdict(error.diagnosis)})
+            print_json({"feasible": False, **dataclasses.asdict(error.diagnosis), **warnings})
         return INFEASIBLE
     print(f"error: {error}", file=sys.stderr)
     if as_json:
-        print_json({"error": str(error)})
+        print_json({"error": str(error), **warnings})
     return BAD_INPUT if isinstance(error, InputError) else 1
 
 

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+_warned: set[str] = set()
+
 
 def print_json(value: Any) -> None:
     """Print one JSON object."""
@@ -20,14 +22,21 @@ def to_json(value: Any) -> str:
 
 
 def warn(text: str) -> None:
-    """Print a warning."""
-    print(f"warning: {text}", file=sys.stderr)
+    """Print a warning, unless this command has printed it already."""
+    if text not in _warned:
+        _warned.add(text)
+        print(f"warning: {text}", file=sys.stderr)
 
 
 def warn_all(texts: Iterable[str]) -> None:
-    """Print each distinct warning."""
-    for text in dict.fromkeys(texts):
+    """Print each warning."""
+    for text in texts:
         warn(text)
+
+
+def begin_command() -> None:
+    """Forget the warnings of any earlier command in this process."""
+    _warned.clear()
 
 
 def show_progress(text: str) -> None:

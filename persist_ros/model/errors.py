@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -9,7 +11,12 @@ if TYPE_CHECKING:
 
 
 class PersistError(Exception):
-    """Base class. The message is complete and fit to show to a user."""
+    """Base class. The message is complete and fit to show to a user.
+
+    `warnings` holds what was noticed before the error, and may explain it.
+    """
+
+    warnings: tuple[str, ...] = ()
 
 
 class InputError(PersistError, ValueError):
@@ -38,3 +45,13 @@ class InfeasibleError(PersistError):
 
 class SolverError(PersistError):
     """The LP solver gave up for numerical reasons."""
+
+
+@contextmanager
+def explained_by(warnings: Iterable[str]) -> Iterator[None]:
+    """Attach `warnings`, as they stand by then, to an error that is raised within."""
+    try:
+        yield
+    except PersistError as error:
+        error.warnings = tuple(dict.fromkeys((*warnings, *error.warnings)))
+        raise

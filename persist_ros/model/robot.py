@@ -10,9 +10,11 @@ from typing import Any
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.footprint import Footprint
-from persist_ros.model.link import Link, Tuning
+from persist_ros.model.link import Link
 from persist_ros.model.options import check_options, option
 from persist_ros.model.path import Path
+from persist_ros.model.plant import Plant
+from persist_ros.model.tuning import Tuning
 
 MAX_CELLS = 100_000
 NAME_PATTERN = r"^(?!.*__)[A-Za-z][A-Za-z0-9_]{0,99}$"
@@ -117,6 +119,7 @@ class Robot:
     the footprint's reach. `size` is the body's diameter in metres, and `clearance` the gap to
     keep round it; None if the user wrote none. With `sight`, walls block the footprint. The plan
     is to hold for position errors up to `inset` metres, and hold-ups of `waits` seconds a lap.
+    A designed route passes the places in `via`. `plant` is the base that simulators give it.
     """
 
     name: str
@@ -136,6 +139,8 @@ class Robot:
     inset: float = 0.0
     stops: tuple[Stop, ...] = ()
     waits: float = 0.0
+    via: tuple[tuple[float, float], ...] = ()
+    plant: Plant = field(default_factory=Plant)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(NAME_PATTERN, self.name):

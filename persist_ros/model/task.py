@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints, coordinates, rates, store
+from persist_ros.model.design import Design
 from persist_ros.model.errors import InputError
 from persist_ros.model.robot import Robot
 from persist_ros.model.site import Origin, Site
+from persist_ros.model.timetable import Timing
 
 OBJECTIVES = ("peak", "margin", "robust", "feasible")
 COORDINATIONS = ("none", "clock")
@@ -42,6 +44,8 @@ class Task:
     warnings: tuple[str, ...] = ()
     trim: bool = False
     coordination: str = "none"
+    design: Design = field(default_factory=Design)
+    timing: Timing = field(default_factory=Timing)
 
     def __post_init__(self) -> None:
         points = coordinates(self.points, "field.points")

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from persist_ros.formats.scenario.field import read_field
+from persist_ros.formats.scenario.options import read_options
 from persist_ros.formats.scenario.rates import read_rates
 from persist_ros.formats.scenario.resources import examples
-from persist_ros.formats.scenario.robot import apply_preset, check_distinct, read_robot
+from persist_ros.formats.scenario.robot import apply_preset, check_distinct, copies, read_robot
 from persist_ros.formats.scenario.site import read_site
 from persist_ros.formats.scenario.sources import Sources
 from persist_ros.formats.schema.scenario import SCHEMA, VERSION
@@ -19,7 +20,10 @@ from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import read_text
 from persist_ros.formats.syntax.yaml import parse_yaml
+from persist_ros.model.design import Design
+from persist_ros.model.errors import explained_by
 from persist_ros.model.task import Task
+from persist_ros.model.timetable import Timing
 
 
 def load_task(file: str | os.PathLike[str]) -> Task:
@@ -38,12 +42,17 @@ def parse_task(text: str, file: Path) -> Task:
     document = parse_yaml(text, file)
     check_version(document, VERSION)
     validate(document, SCHEMA)
-    return _build_task(document)
-
-
-def _build_task(document: Entry) -> Task:
     sources = Sources(document)
-    entries = [apply_preset(entry) for entry in document["robots"]]
+    with explained_by(sources.warnings):
+        return _build_task(document, sources)
+
+
+def _build_task(document: Entry, sources: Sources) -> Task:
+    entries = [copy for entry in document["robots"] for copy in copies(apply_preset(entry))]
+    if len(entries) > caps.ROBOTS:
+        raise document["robots"].error(
+            f"are {len(entries):,} in all", f"Give {caps.ROBOTS:,} at most."
+        )
     paths = [None if e.get("path") == "auto" else sources.path(e["path"]) for e in entries]
     routes = {entry.get("name"): path for entry, path in zip(entries, paths, strict=True) if path}
     field = read_field(document["field"], routes, sources)
@@ -55,7 +64,7 @@ def _build_task(document: Entry) -> Task:
     ]
     check_distinct(entries, robots)
     warnings = sources.warnings + sources.frame.check_mixture()
-    settings = ("objective", "reserve", "search_time", "title", "frame", "coordination")
+    settings = ("objective", "reserve", "search_time", "frame", "coordination")
     unreachable = document["field"].get("unreachable", "error")
     with document.locating():
         return Task(
@@ -67,6 +76,9 @@ def _build_task(document: Entry) -> Task:
             origin=sources.frame.origin,
             spacing=field.spacing,
             site=site,
+            title=str(document.get("title") or ""),
+            design=Design(**read_options(document, "design", Design)),
+            timing=Timing(**read_options(document, "timetable", Timing)),
             warnings=tuple(dict.fromkeys(warnings)),
             **{key: document.get(key) for key in settings if key in document},
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
+from persist_ros.formats.scenario.options import read_options
 from persist_ros.formats.scenario.sources import Sources
 from persist_ros.formats.schema.presets import PRESETS
 from persist_ros.formats.schema.robot import COMPLETE_ROBOT
@@ -12,9 +13,11 @@ from persist_ros.formats.schema.validation import validate
 from persist_ros.formats.syntax.entry import Entry, LinedDict
 from persist_ros.model.arrays import Floats
 from persist_ros.model.footprint import Disk, Polygon
-from persist_ros.model.link import Link, Tuning
+from persist_ros.model.link import Link
 from persist_ros.model.path import Path
+from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Basis, Limits, Robot, Speed, Stop, Zone
+from persist_ros.model.tuning import Tuning
 
 _NUMBERS = ("corner_tolerance", "size", "clearance", "waits")
 
@@ -42,12 +45,29 @@ def _merge(entry: Entry, defaults: dict[str, Any]) -> Entry:
     return dataclasses.replace(entry, value=merged)
 
 
+def copies(robot: Entry) -> list[Entry]:
+    """The robot itself or, with a `count`, so many of it, named NAME_1, NAME_2 and so on."""
+    count = int(robot.get("count", 1))
+    if count == 1:
+        return [robot]
+    name = robot.get("name").rstrip("_")
+    renamed = []
+    for number in range(1, count + 1):
+        keys = LinedDict()
+        keys.update(robot.value, name=f"{name}_{number}")
+        keys.lines.update(robot.value.lines)
+        renamed.append(dataclasses.replace(robot, value=keys))
+    return renamed
+
+
 def read_robot(
     entry: Entry, path: Path | None, consumption: Floats | float, sources: Sources
 ) -> Robot:
     """The robot of a validated entry."""
     speed, footprint = entry["speed"], entry["footprint"]
     zones = tuple(_read_zone(zone, path, sources) for zone in speed.each("zones"))
+    if "via" in entry and path is not None:
+        raise entry["via"].error("is for a designed route", "Set `path: auto`, or leave it out.")
     with entry.locating():
         return Robot(
             name=entry.get("name"),
@@ -59,11 +79,13 @@ def read_robot(
             ),
             consumption=consumption,
             speed=Speed(float(speed.get("min")), float(speed.get("max")), zones),
-            limits=Limits(**_options(entry, "limits", Limits)),
+            limits=Limits(**read_options(entry, "limits", Limits)),
             cells=int(entry.get("cells")) if "cells" in entry else None,
-            basis=Basis(**_options(entry, "basis", Basis)),
-            link=Link(**_options(entry, "ros", Link)),
-            tuning=Tuning(**_options(entry, "controller", Tuning)),
+            basis=Basis(**read_options(entry, "basis", Basis)),
+            link=Link(**read_options(entry, "ros", Link)),
+            tuning=Tuning(**read_options(entry, "controller", Tuning)),
+            plant=Plant(**read_options(entry, "plant", Plant)),
+            via=tuple((float(x), float(y)) for x, y in entry.get("via", ())),
             sight=footprint.get("sight", False),
             inset=float(footprint.get("inset", 0.0)),
             stops=tuple(map(_read_stop, entry.each("stops"))),
@@ -74,18 +96,6 @@ def read_robot(
 def _read_stop(entry: Entry) -> Stop:
     x, y = (item.number() for item in entry["at"])
     return Stop(x, y, entry["seconds"].number(), entry.get("working", True))
-
-
-def _options(robot: Entry, section: str, owner: type) -> dict[str, Any]:
-    """A section's values in the types that `owner` declares; ROS parameters are strict in that."""
-    types = {option.name: option.type for option in dataclasses.fields(owner)}
-    values = dict(robot.get(section, {}))
-    for key, value in values.items():
-        if isinstance(value, list):
-            values[key] = tuple(map(float, value))
-        elif not isinstance(value, str | bool):
-            values[key] = int(value) if types[key] == "int" else float(value)
-    return values
 
 
 def _read_zone(entry: Entry, path: Path | None, sources: Sources) -> Zone:

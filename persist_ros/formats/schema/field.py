@@ -35,7 +35,11 @@ _RATE_ZONE = mapping(
     rate=key(either(RATE, TEXT), "The rate inside, or the property that holds each polygon's."),
 )  # fmt: skip
 _RATE_PARTS = mapping(
-    base=key(RATE, "A rate everywhere.", default=0),
+    base=key(either(RATE, list_of(RATE, 1)), "A rate everywhere, or one a point.", default=0),
+    per=key(
+        {"enum": ["second", "minute", "hour", "day"]}, "The unit of time of every rate here.",
+        default="second",
+    ),
     column=key(NAME_OR_NUMBER, "Add this column of the points' file, or of `samples`."),
     scale=key(RATE, "Multiplies the rates that come from a file.", default=1),
     samples=key(either(TEXT, FILE), "A file of scattered samples to interpolate."),
@@ -48,7 +52,7 @@ _RATE_PARTS = mapping(
 )  # fmt: skip
 _RATE_PARTS["minProperties"] = 1
 _RATE_PARTS["dependencies"] = {"samples": ["column"], "interpolation": ["samples"]}
-RATES = either(RATE, list_of(RATE, 1), _RATE_PARTS)
+RATES = either(RATE, TEXT, list_of(RATE, 1), _RATE_PARTS)
 
 _GRID = mapping(
     "bounds", "shape",
@@ -77,7 +81,7 @@ FIELD = mapping(
     corridor=key(
         mapping("spacing", "within", spacing=_SPACING, within=_WITHIN), "Points along the routes."
     ),
-    production=key(RATES, "How fast the field grows at each point, in its units a second."),
+    production=key(RATES, "How fast the field grows at each point: a second, or as in `3/hour`."),
     unreachable=key(
         {"enum": ["error", "ignore", "trim"]},
         "What to do about points that no robot covers; `trim` also leaves out those only grazed.",

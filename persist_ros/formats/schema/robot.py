@@ -24,8 +24,10 @@ from persist_ros.formats.schema.forms import (
 )
 from persist_ros.formats.schema.presets import PRESETS
 from persist_ros.formats.syntax import caps
-from persist_ros.model.link import Link, Tuning
+from persist_ros.model.link import Link
+from persist_ros.model.plant import Plant
 from persist_ros.model.robot import MAX_CELLS, NAME_PATTERN, Basis, Limits
+from persist_ros.model.tuning import Tuning
 
 SHAPE_KEYS = {
     "circle": ("center", "radius"),
@@ -93,13 +95,18 @@ _NAME = text(NAME_PATTERN, "Start with a letter, and use letters, digits and sin
 ROBOT = mapping(
     "name", "path",
     name=key(_NAME, "The robot's name, and its ROS namespace."),
+    count=key(
+        number(1, caps.ROBOTS, "integer"), "So many of it, named NAME_1, NAME_2 and so on.",
+        default=1,
+    ),
     preset=key({"enum": list(PRESETS)}, "A kind of robot, which supplies the keys left out."),
     path=key(
         either(list_of(POINT, 2), TEXT, one_of(_PATH, "file", "points", "shape")),
         "The route: [[x, y], ...], a file, a mapping, or `auto` to have it designed.",
     ),
+    via=key(list_of(POINT, 0, 1000), "Places that a designed route must pass, such as a dock."),
     footprint=key(one_of(_FOOTPRINT, "radius", "polygon"), "What the robot acts on, in metres."),
-    consumption=key(RATES, "How fast the field falls under the footprint."),
+    consumption=key(RATES, "How fast the field falls under the footprint, in the forms of a rate."),
     speed=key(_SPEED, "The speeds allowed."),
     limits=key(options(Limits), "What the vehicle can do; corners are rounded to suit."),
     corner_tolerance=key(
@@ -114,6 +121,7 @@ ROBOT = mapping(
     waits=key(number(0, 1e7), "Seconds a lap for which the robot may be held up.", default=0),
     ros=key(_LINK, "Topics and frames."),
     controller=key(options(Tuning), "The controller's settings."),
+    plant=key(options(Plant, wind=POINT), "The real base and its faults, for the simulators."),
 )  # fmt: skip
 
 # What a robot must have once its preset, if any, has been applied.

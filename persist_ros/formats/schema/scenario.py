@@ -14,11 +14,14 @@ from persist_ros.formats.schema.forms import (
     mapping,
     number,
     one_of,
+    options,
 )
 from persist_ros.formats.schema.robot import ROBOT
 from persist_ros.formats.schema.site import SITE
 from persist_ros.formats.syntax import caps
+from persist_ros.model.design import Design
 from persist_ros.model.task import COORDINATIONS, OBJECTIVES
+from persist_ros.model.timetable import Timing
 
 VERSION = 1
 
@@ -34,7 +37,7 @@ SCHEMA: Schema = {
     **mapping(
         "field", "robots",
         version=key({"enum": [VERSION]}, "The version of this format.", default=VERSION),
-        title=key({"type": "string"}, "A name for reports."),
+        title=key({"type": ["string", "number", "null"]}, "A name for reports."),
         frame=key(FRAME, "The TF frame of all coordinates.", default="map"),
         origin=key(_ORIGIN, "Where on Earth the frame has its zero; x is east and y north."),
         objective=key({"enum": list(OBJECTIVES)}, "What the planner seeks.", default="peak"),
@@ -47,6 +50,8 @@ SCHEMA: Schema = {
             {"enum": list(COORDINATIONS)}, "With `clock`, the robots keep to a timetable.",
             default="none",
         ),
+        timetable=key(options(Timing), "The settings of a timetable."),
+        design=key(options(Design), "The settings of the search for routes."),
         site=key(SITE, "What is in the robots' way."),
         field=key(one_of(FIELD, *FIELD_SOURCES), "The points, and what builds up at them."),
         robots=key(list_of(ROBOT, 1, caps.ROBOTS), "One or more robots."),
