@@ -23,9 +23,6 @@ endforeach()
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 
-# The generator has made the Python package, so ament_python_install_package would collide.
-install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
-  PATTERN "*.pyc" EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN "*.pyc" EXCLUDE PATTERN __pycache__ EXCLUDE)
 
@@ -44,6 +41,7 @@ install_executable(planner persist_ros.nodes.planner)
 install_executable(speed_controller persist_ros.nodes.controller.node)
 install_executable(field_simulator persist_ros.nodes.field.node)
 install_executable(unicycle_simulator persist_ros.nodes.unicycle_simulator)
+install_executable(learner persist_ros.nodes.learner)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
@@ -52,3 +50,8 @@ endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
+
+# The message generator installs a Python package of the same name, with an empty __init__.py:
+# at once, or from ament_cmake 2.8.7 on in ament_package(). Ours comes last, to replace that file.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
+  PATTERN "*.pyc" EXCLUDE PATTERN __pycache__ EXCLUDE)

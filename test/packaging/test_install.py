@@ -20,7 +20,7 @@ UNDERLAY = """ament-cmake ament-cmake-include-directories ament-cmake-libraries 
     ament-cmake-ros ament-cmake-ros-core ament-package common-interfaces rclpy[fastrtps]
     rosidl-core-generators rosidl-default-generators"""
 TOOLS = """catkin-pkg cmake<4 colcon-bash colcon-ros colcon-recursive-crawl
-    jsonschema matplotlib pyproj pytest scipy shapely tqdm transforms3d"""
+    jsonschema matplotlib pyproj pytest scipy shapely tqdm"""
 
 
 class Shell:
@@ -116,6 +116,7 @@ def test_colcon(sourced, options):
     sourced.clone("workspace/src/persist_ros")
     sourced.run(f"cd workspace && colcon build {options}")
     assert not sourced.run("git -C workspace/src/persist_ros status --porcelain")
+    sourced.run(". workspace/install/setup.bash && python -c 'from persist_ros import msg, plan'")
     program = ". workspace/install/setup.bash && workspace/install/*/lib/persist_ros/persist-ros"
     sourced.assert_plans(program)
     sourced.assert_runs_the_graph(program)

@@ -4,23 +4,10 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 from geometry_msgs.msg import Quaternion
 
 from persist_ros.model.arrays import Floats
-
-try:
-    from tf_transformations import quaternion_matrix
-
-    def _matrix(x: float, y: float, z: float, w: float) -> Floats:
-        matrix: Floats = quaternion_matrix([x, y, z, w])
-        return matrix[:3, :3]
-
-except (ImportError, AttributeError):  # it is absent, or broken by the numpy in use
-    from transforms3d.quaternions import quat2mat
-
-    def _matrix(x: float, y: float, z: float, w: float) -> Floats:
-        matrix: Floats = quat2mat([w, x, y, z])
-        return matrix
 
 
 def is_rotation(q: Quaternion) -> bool:
@@ -30,7 +17,8 @@ def is_rotation(q: Quaternion) -> bool:
 
 def to_matrix(q: Quaternion) -> Floats:
     """(3, 3) the rotation matrix."""
-    return _matrix(q.x, q.y, q.z, q.w)
+    cross = np.array([[0.0, -q.z, q.y], [q.z, 0.0, -q.x], [-q.y, q.x, 0.0]])
+    return np.eye(3) + 2 * (q.w * cross + cross @ cross) / math.hypot(q.x, q.y, q.z, q.w) ** 2
 
 
 def yaw_of(rotation: Floats) -> float:
