@@ -29,7 +29,7 @@ class Edges:
     @cached_property
     def _boxes(self) -> Floats:
         """(4, n) each edge's least x and y, and its greatest."""
-        return np.vstack(np.sort([self._starts.T, self._ends.T], axis=0)).copy()
+        return np.sort([self._starts.T, self._ends.T], axis=0).reshape(4, -1)
 
     def around(self, points: Floats, reach: float) -> Edges | None:
         """The edges that may be within `reach` of the box round `points`, if any."""

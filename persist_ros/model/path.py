@@ -14,7 +14,7 @@ from persist_ros.model.errors import InputError
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_SAME_VERTEX = 1e-9  # as a share of the path's length
+_SAME_VERTEX = 1e-9  # as a share of the whole length
 
 
 def wrap_angle(angle: Floats) -> Floats:
@@ -24,10 +24,10 @@ def wrap_angle(angle: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The loop that a robot follows (γ in the paper).
+    """A closed polyline: a robot's route, or its course (γ in the paper).
 
     `vertices` is (k, 2), in metres. Segment i runs from vertex i to the next, and the last one
-    closes the loop. A vertex that repeats its neighbour is dropped.
+    closes it. A vertex that repeats its neighbour is dropped.
     """
 
     vertices: Floats
@@ -41,7 +41,7 @@ class Path:
 
     @staticmethod
     def distinct(vertices: Floats) -> Bools:
-        """(k,) which vertices of a loop differ from the next."""
+        """(k,) which vertices of a closed line differ from the next."""
         steps: Floats = np.hypot(*(np.roll(vertices, -1, axis=0) - vertices).T)
         return steps > _SAME_VERTEX * float(steps.sum())
 
@@ -57,12 +57,12 @@ class Path:
 
     @cached_property
     def arcs(self) -> Floats:
-        """(k + 1,) the arc length at each vertex, ending with the length of the loop."""
+        """(k + 1,) the arc length at each vertex, ending with the whole length."""
         return np.concatenate([[0.0], np.cumsum(self.lengths)])
 
     @property
     def length(self) -> float:
-        """The length of the loop."""
+        """The length of one lap."""
         return float(self.arcs[-1])
 
     @cached_property
@@ -99,6 +99,13 @@ class Path:
     def heading_at(self, arc: ArrayLike) -> Floats:
         """The direction of travel at each arc length."""
         return self.headings[self.segment_at(arc)]
+
+    def stretch(self, begin: float, end: float) -> Floats:
+        """(k, 2) the open polyline from one arc length to a later one, which may be laps on."""
+        laps, arcs = np.divmod([begin, end], self.length)
+        first, last = laps.astype(np.intp) * len(self.vertices) + self.segment_at(arcs) + 1
+        start, goal = self.position_at(arcs)
+        return np.vstack([start, self.vertices.take(range(first, last), axis=0, mode="wrap"), goal])
 
     def project(self, x: float, y: float) -> tuple[Floats, Floats]:
         """For each segment, the arc length nearest to (x, y) and the distance to there."""

@@ -16,6 +16,8 @@ from persist_ros.model.robot import Limits
 from persist_ros.model.site import Origin
 from persist_ros.model.timetable import Slot
 
+SPOT_YAW_RATE = 1.0  # rad/s that a robot with no `limits.yaw_rate` is taken to manage on the spot
+
 
 @dataclass(frozen=True)
 class Halt:

@@ -1,7 +1,7 @@
-"""Smooth bases for the pace, 1/speed, along a loop.
+"""Smooth bases for the pace, 1/speed, along a course.
 
 A plan has one speed a cell, whatever its basis. The functions are sampled at the cells' centres
-and the limits are imposed on every cell, so they hold at every place on the path that is driven.
+and the limits are imposed on every cell, so they hold at every place on the course.
 """
 
 from __future__ import annotations

@@ -16,14 +16,14 @@ from persist_ros.model.robot import Limits, Robot
 from persist_ros.model.site import Site
 from persist_ros.planning.course.acceleration import slow_to_fit
 from persist_ros.planning.course.bases import basis_matrix
-from persist_ros.planning.course.detours import Appetite
-from persist_ros.planning.course.deviation import deviation
-from persist_ros.planning.course.rounding import round_corners
+from persist_ros.planning.course.cells import cell_count, cut
+from persist_ros.planning.course.checks import check_route
+from persist_ros.planning.course.cornering import turning_limits, turns_on_the_spot
+from persist_ros.planning.course.curve import Curve, draw_curve
+from persist_ros.planning.course.halts import Stand, find_stands, make_halts, stopping_speeds
 from persist_ros.planning.course.speed_limits import curvature_limits, zone_limits
 
-_STEERING = 0.85  # share of the turning limits that a plan uses; the rest is the controller's
-_COMFORT = 0.1  # share of the footprint's reach by which a corner may be cut to keep up speed
-_SHARP = math.radians(45)
+_SHARP = math.radians(45)  # a corner past which a real robot has to slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class Course:
     """The choices that the planner has for one robot.
 
     `fastest` (n,) is the quickest profile that can be driven. `basis` restricts the cell times.
+    `halts` are the stops and the turns on the spot, whose times are fixed.
     """
 
     robot: Robot
@@ -57,7 +58,7 @@ class Course:
 
     @property
     def acceleration(self) -> float:
-        """The limit along the path, which may be infinite."""
+        """The limit along the course, which may be infinite."""
         return self.robot.limits.acceleration
 
     def plan(self, speeds: Floats) -> RobotPlan:
@@ -79,104 +80,92 @@ class Course:
 
 def lay_course(robot: Robot, site: Site) -> Course:
     """Prepare `robot`'s route, or refuse one that it cannot drive."""
-    warnings = []
-    path, strays = robot.route, 0.0
-    count = robot.cells or int(np.clip(8 * path.length / robot.footprint.reach, 100, 1000))
-    edges = np.linspace(0.0, path.length, count + 1)
-    if robot.limits.tightest_radius(1.0):
-        path, strays = _rounded(robot)
-        edges = _fitted_edges(robot, path, count)
-    elif np.abs(path.turns).max() > _SHARP:
-        corner = _place(path, path.arcs[np.argmax(np.abs(path.turns))])
-        warnings.append(
-            f"{robot.name}: the corner at {corner} is planned as an instant turn. "
-            "Set limits.yaw_rate for a real robot."
-        )
+    try:
+        warnings = check_route(robot, site)
+    except InputError as error:
+        raise InputError(
+            f"robot {robot.name}, {error.where}", error.problem, error.remedy
+        ) from None
+    obstacles = Obstacles.of(site)
+    curve = draw_curve(robot, obstacles)
+    sharp = np.count_nonzero(np.abs(robot.route.turns) > _SHARP)
+    slows = turns_on_the_spot(robot, obstacles) and robot.limits != Limits()
+    count = cell_count(robot, int(sharp) if slows else 0)
+    curve, stands = _with_stands(robot, curve, count)
+    path, arcs = curve.path, np.array([stand.arc for stand in stands])
+    warnings += _instant_turn(robot, curve) + _missed_stops(robot, path)
+    edges = cut(robot, path, curve.spun, count, arcs)
+    halted = np.isin(edges[:-1], arcs)
 
-    low, high = zone_limits(robot, path, edges)
-    high = np.minimum(high, curvature_limits(_turning(robot), path, edges))
-    if (low > high).any():
+    low, high = zone_limits(robot, path, edges, curve.strays)
+    high = np.minimum(high, curvature_limits(turning_limits(robot), path, edges, curve.spun))
+    conflict = (low > high) & ~halted & ~np.roll(halted, -1)
+    if conflict.any():
         warnings.append(
-            f"{robot.name}: the speed limits near {_place(path, edges[np.argmax(low > high)])} "
+            f"{robot.name}: the speed limits near {_place(path, edges[np.argmax(conflict)])} "
             "conflict within one cell, so the upper one holds there."
         )
-        low = np.minimum(low, high)
-    fastest = _fastest(robot, path, edges, low, high)
-    basis = basis_matrix(robot.basis, edges)
+    low, high, fastest = _drivable(robot, path, edges, halted, np.minimum(low, high), high)
     return Course(
-        robot,
-        path,
-        edges,
-        low,
-        high,
-        fastest,
-        basis,
-        strays,
-        tuple(warnings),
-        (),
-        Obstacles.of(site),
-    )
+        robot, path, edges, low, high, fastest,
+        basis=basis_matrix(robot.basis, edges),
+        deviation=curve.strays,
+        warnings=tuple(warnings),
+        halts=make_halts(stands, edges, high, robot.limits.acceleration),
+        obstacles=obstacles,
+    )  # fmt: skip
 
 
-def _turning(robot: Robot) -> Limits:
-    limits = robot.limits
-    return Limits(math.inf, _STEERING * limits.yaw_rate, _STEERING * limits.lateral_acceleration)
+def _with_stands(robot: Robot, curve: Curve, count: int) -> tuple[Curve, list[Stand]]:
+    """Find the halts. A lap that would start within a cell of one starts there instead.
+
+    The sliver of a cell between the two would be slow, and would hold back its neighbours.
+    """
+    stands, length = find_stands(robot, curve), curve.path.length
+    nearest = min((stand.arc for stand in stands), key=lambda s: min(s, length - s), default=0.0)
+    if 0 < min(nearest, length - nearest) < length / count:
+        curve = curve.starting_at(nearest)
+        stands = find_stands(robot, curve)
+    return curve, stands
 
 
-def _rounded(robot: Robot) -> tuple[Path, float]:
-    route, limits, reach = robot.route, _turning(robot), robot.footprint.reach
-    tolerance = reach if robot.corner_tolerance is None else robot.corner_tolerance
-    fine = np.linspace(0.0, route.length, 1001)
-    slowest, fastest = zone_limits(robot, route, fine)
-    tightest = 1.02 * np.array([limits.tightest_radius(speed) for speed in slowest.tolist()])
-    top = float(fastest.max())
-
-    def delay(radius: float, angle: float) -> float:
-        speed = min(limits.cornering_speed(radius), top)
-        braking = (top - speed) ** 2 / (robot.limits.acceleration * top)
-        return braking + radius * (angle + 1) * (1 / speed - 1 / top)  # cells outlast the turn
-
-    appetite = Appetite(
-        1.02 * limits.tightest_radius(top),
-        min(_COMFORT * reach, tolerance / 2),
-        tolerance,
-        top,
-        delay,
-    )
-    cell = np.searchsorted(fine, route.arcs[:-1], side="right") - 1
-    path = round_corners(route, tightest[cell], appetite)
-    strays, (x, y) = deviation(route, path)
-    if strays > tolerance + 1e-9 * route.length:
-        raise InputError(
-            f"robot {robot.name}, path",
-            f"the corner near ({x:.7g}, {y:.7g}) can only be driven {strays:.3g} m off the route, "
-            f"and corner_tolerance is {tolerance:.3g} m",
-            "Raise corner_tolerance, lower speed.min, or widen the corner.",
-        )
-    return path, strays
+def _instant_turn(robot: Robot, curve: Curve) -> list[str]:
+    turns = np.where(curve.spun, 0.0, np.abs(curve.path.turns))
+    if turns.max() <= _SHARP:
+        return []
+    return [
+        f"{robot.name}: the corner at {_place(curve.path, curve.path.arcs[np.argmax(turns)])} is "
+        "planned as an instant turn. Set limits.yaw_rate for a real robot, or corner_tolerance: 0 "
+        "for one that turns on the spot."
+    ]
 
 
-def _fitted_edges(robot: Robot, path: Path, count: int) -> Floats:
-    """Edges that make cells shorter in tight turns, so that little else is slowed with them."""
-    fine = np.linspace(0.0, path.length, 16 * count + 1)
-    speeds = np.minimum(curvature_limits(_turning(robot), path, fine), robot.speed.max)
-    # Cells take about equal times, were the robot to brake for each turn over a few of them.
-    braking = min(robot.limits.acceleration, robot.speed.max**2 * count / (8 * path.length))
-    speeds = slow_to_fit(speeds, np.diff(fine), braking)
-    times = np.concatenate([[0.0], np.cumsum(np.diff(fine) / speeds)])
-    blend = 0.8 * times / times[-1] + 0.2 * fine / path.length
-    edges = np.interp(np.linspace(0.0, 1.0, count + 1), blend, fine)
-    edges[-1] = path.length
-    return edges
+def _missed_stops(robot: Robot, path: Path) -> list[str]:
+    return [
+        f"{robot.name}: the corner at the stop ({stop.x:.7g}, {stop.y:.7g}) is rounded, "
+        f"so the robot stands {distance:.3g} m from it."
+        for stop in robot.stops
+        if (distance := path.project(stop.x, stop.y)[1].min()) > robot.size / 2
+    ]
 
 
-def _fastest(robot: Robot, path: Path, edges: Floats, low: Floats, high: Floats) -> Floats:
-    acceleration = robot.limits.acceleration
+def _drivable(
+    robot: Robot, path: Path, edges: Floats, halted: Bools, low: Floats, high: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The least, greatest and fastest drivable speeds. The least give way beside a halt."""
+    acceleration, lengths = robot.limits.acceleration, np.diff(edges)
     if math.isinf(acceleration):
-        return high
+        return low, high, high
     # A ramp reaches into the cells either side of its edge, so each keeps its neighbours' limits.
-    high = np.maximum(np.minimum.reduce([np.roll(high, 1), high, np.roll(high, -1)]), low)
-    fastest = slow_to_fit(high, np.diff(edges), acceleration)
+    before = np.where(halted, high, np.roll(high, 1))
+    after = np.where(np.roll(halted, -1), high, np.roll(high, -1))
+    fastest = np.maximum(np.minimum.reduce([before, high, after]), low)
+    if halted.any():
+        stopping = stopping_speeds(halted, lengths, acceleration)
+        high = np.minimum(high, stopping)
+        braking = np.where(stopping < math.inf, np.minimum(fastest, stopping), high.max())
+        low = np.minimum(low, slow_to_fit(braking, lengths, acceleration, halted))
+    fastest = slow_to_fit(np.minimum(fastest, high), lengths, acceleration, halted)
     if (fastest < low).any():
         place = _place(path, edges[np.argmax(fastest < low)])
         raise InputError(
@@ -184,7 +173,7 @@ def _fastest(robot: Robot, path: Path, edges: Floats, low: Floats, high: Floats)
             f"is too low to reach the minimum speed at {place}",
             "Raise it, or lower the minimum speed there.",
         )
-    return fastest
+    return low, high, fastest
 
 
 def _place(path: Path, arc: float) -> str:

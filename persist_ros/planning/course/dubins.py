@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
+from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.motion import Pose
 
 Vertices = list[tuple[float, float]]
 
-_VERTEX_TURN = math.radians(3)
+VERTEX_TURN = math.radians(3)  # the most that a vertex of an arc turns
+STRAIGHT = 1e-7  # radians, up to which a vertex is no bend
 _NO_TURN = 1e-6
 
 
@@ -16,7 +19,7 @@ def arc(start: Pose, radius: float, turn: float) -> tuple[Vertices, Pose]:
     """The corners of a polyline drawn round the outside of an arc, and the pose at its end."""
     if abs(turn) < _NO_TURN:
         return [], start
-    count = math.ceil(abs(turn) / _VERTEX_TURN)
+    count = math.ceil(abs(turn) / VERTEX_TURN)
     half_side = radius * math.tan(abs(turn) / count / 2)
     pose, corners = start, []
     for _ in range(count):
@@ -32,18 +35,52 @@ def ahead(pose: Pose, distance: float) -> Pose:
     return Pose(x + distance * math.cos(yaw), y + distance * math.sin(yaw), yaw)
 
 
+def is_corner(turns: Floats) -> Bools:
+    """Which vertices turn by more than those of an arc do."""
+    return abs(turns) > 1.01 * VERTEX_TURN
+
+
+class Leg(NamedTuple):
+    """From `start`: a turn, a straight, and two more turns. Any of them may be nothing."""
+
+    start: Pose
+    radius: float
+    first: float
+    straight: float
+    middle: float
+    last: float
+
+    @property
+    def angle(self) -> float:
+        """The radians turned, to left and right together."""
+        return abs(self.first) + abs(self.middle) + abs(self.last)
+
+    @property
+    def length(self) -> float:
+        """The metres driven."""
+        return self.straight + self.radius * self.angle
+
+    def corners(self) -> Vertices:
+        """The corners of its polyline."""
+        corners, pose = arc(self.start, self.radius, self.first)
+        between, pose = arc(ahead(pose, self.straight), self.radius, self.middle)
+        return corners + between + arc(pose, self.radius, self.last)[0]
+
+
+def legs(start: Pose, end: Pose, radius: float) -> list[Leg]:
+    """The ways from `start` to `end`, of which the first is the shortest (Dubins, 1957)."""
+    found = [
+        Leg(start, radius, *word) for side in (1, -1) for word in _words(start, end, radius, side)
+    ]
+    return sorted(found, key=lambda leg: leg.length)
+
+
 def connect(start: Pose, end: Pose, radius: float) -> Vertices:
-    """The corners of the shortest path from `start` to `end` (Dubins, 1957)."""
-    routes = [route for side in (1, -1) for route in _routes(start, end, radius, side)]
-    first, straight, middle, last = min(
-        routes, key=lambda r: r[1] + radius * (abs(r[0]) + abs(r[2]) + abs(r[3]))
-    )
-    corners, pose = arc(start, radius, first)
-    between, pose = arc(ahead(pose, straight), radius, middle)
-    return corners + between + arc(pose, radius, last)[0]
+    """The corners of the shortest way from `start` to `end`."""
+    return legs(start, end, radius)[0].corners()
 
 
-def _routes(start: Pose, end: Pose, radius: float, side: int) -> list[tuple[float, ...]]:
+def _words(start: Pose, end: Pose, radius: float, side: int) -> list[tuple[float, ...]]:
     """(turn, straight, turn, turn) of each way that begins by turning to `side`, 1 being left."""
 
     def between_centres(last_side: int) -> tuple[float, float]:
@@ -55,20 +92,18 @@ def _routes(start: Pose, end: Pose, radius: float, side: int) -> list[tuple[floa
         return to_side * ((to_side * (after - before) + _NO_TURN) % math.tau - _NO_TURN)
 
     distance, bearing = between_centres(side)
-    routes: list[tuple[float, ...]] = [
+    words: list[tuple[float, ...]] = [
         (turn(side, start.yaw, bearing), distance, 0.0, turn(side, bearing, end.yaw))
     ]
     if distance < 4 * radius:
         swing = side * (math.acos(distance / (4 * radius)) + math.pi / 2)
         out, back = bearing + swing, bearing - swing
-        routes.append(
+        words.append(
             (turn(side, start.yaw, out), 0.0, turn(-side, out, back), turn(side, back, end.yaw))
         )
     distance, bearing = between_centres(-side)
     if distance >= 2 * radius:
         straight = math.sqrt(distance**2 - 4 * radius**2)
         bearing += side * math.atan2(2 * radius, straight)
-        routes.append(
-            (turn(side, start.yaw, bearing), straight, 0.0, turn(-side, bearing, end.yaw))
-        )
-    return routes
+        words.append((turn(side, start.yaw, bearing), straight, 0.0, turn(-side, bearing, end.yaw)))
+    return words

@@ -1,4 +1,4 @@
-"""The speeds allowed in each cell: by the robot, by its zones and by the path's curvature."""
+"""The speeds allowed in each cell: by the robot, by its zones and by the course's curvature."""
 
 from __future__ import annotations
 
@@ -9,12 +9,18 @@ from shapely.prepared import prep
 from persist_ros.model.arrays import Bools, Floats, ranges
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits, Robot, Zone
+from persist_ros.planning.course.deviation import carry_over
 
-_EDGE = 1e-9  # as a share of the loop's length; a zone that ends on a cell's edge stays out of it
+_EDGE = 1e-9  # as a share of the course's length; a zone that ends on a cell's edge stays out of it
 
 
-def zone_limits(robot: Robot, path: Path, edges: Floats) -> tuple[Floats, Floats]:
-    """(n,) the least and greatest speed that hold throughout each cell of `path`."""
+def zone_limits(
+    robot: Robot, path: Path, edges: Floats, strays: float = 0.0
+) -> tuple[Floats, Floats]:
+    """(n,) the least and greatest speed that hold throughout each cell of `path`.
+
+    That is the robot's route, or a course that `strays` so many metres from it.
+    """
     speed, count = robot.speed, len(edges) - 1
     low, high = np.zeros(count), np.full(count, np.inf)
     zoned = np.zeros(count, dtype=bool)
@@ -22,7 +28,7 @@ def zone_limits(robot: Robot, path: Path, edges: Floats) -> tuple[Floats, Floats
         touched, inside = (
             _cells_in_area(zone, path, edges)
             if zone.along is None
-            else _cells_along(zone.along, robot.route, path, edges)
+            else _cells_along(zone.along, robot.route, path, edges, strays)
         )
         least, greatest = speed.within(zone)
         low[touched] = np.maximum(low[touched], least)
@@ -33,8 +39,11 @@ def zone_limits(robot: Robot, path: Path, edges: Floats) -> tuple[Floats, Floats
     return low, high
 
 
-def curvature_limits(limits: Limits, path: Path, edges: Floats) -> Floats:
-    """(n,) the greatest speed that the yaw rate and lateral acceleration allow in each cell."""
+def curvature_limits(limits: Limits, path: Path, edges: Floats, spun: Bools) -> Floats:
+    """(n,) the greatest speed that the yaw rate and lateral acceleration allow in each cell.
+
+    The `spun` vertices, at which the robot turns on the spot, do not count.
+    """
     count = len(edges) - 1
     spare = _EDGE * path.length
     laps = np.concatenate([edges[:-1] - path.length, edges])
@@ -42,7 +51,8 @@ def curvature_limits(limits: Limits, path: Path, edges: Floats) -> Floats:
     last = np.searchsorted(laps, path.arcs[:-1] + path.lengths / 2 - spare) - 1
     spans = np.maximum(last - first, 0) + 1
     curvature = np.full(count, 1e-12 / path.length)
-    np.maximum.at(curvature, ranges(first, spans) % count, np.repeat(abs(path.curvatures), spans))
+    bends = np.where(spun, 0.0, abs(path.curvatures))
+    np.maximum.at(curvature, ranges(first, spans) % count, np.repeat(bends, spans))
     return np.array([limits.cornering_speed(1 / value) for value in curvature.tolist()])
 
 
@@ -64,22 +74,14 @@ def _cells_in_area(zone: Zone, path: Path, edges: Floats) -> tuple[Bools, Bools]
 
 
 def _cells_along(
-    along: tuple[float, float], route: Path, path: Path, edges: Floats
+    along: tuple[float, float], route: Path, path: Path, edges: Floats, strays: float
 ) -> tuple[Bools, Bools]:
     """The same for a stretch of the user's `route`, which rounding has turned into `path`."""
     if along[1] - along[0] >= route.length:
         return np.ones(len(edges) - 1, dtype=bool), np.ones(len(edges) - 1, dtype=bool)
-    begin, end = (_carry_over(min(arc, route.length), route, path) for arc in along)
+    begin, end = (carry_over(min(arc, route.length), route, path, strays) for arc in along)
     spare = _EDGE * path.length
     size = (end - begin) % path.length
     starts = (edges[:-1] + spare - begin) % path.length
     stops = starts + np.diff(edges) - 2 * spare
     return (starts < size) | (stops > path.length), stops <= size
-
-
-def _carry_over(arc: float, route: Path, path: Path) -> float:
-    if path is route:
-        return arc
-    arcs, distances = path.project(*route.position_at(arc))
-    apart = np.abs((arcs / path.length - arc / route.length + 0.5) % 1 - 0.5) * path.length
-    return float(arcs[np.argmin(distances + 0.1 * apart)])
