@@ -56,7 +56,7 @@ class Timekeeper:
         self._speeds: list[float] = plan.speeds.tolist()
         windows, period = self._slot.windows, self._slot.period
         self._entries = [window.enter for window in windows]
-        self._no_refuge = any(w.leave - w.enter >= self._length * (1 - 1e-9) for w in windows)
+        self._no_refuge = self._slot.has_no_refuge(self._length)
         in_hand = 1 - 1 / self._slot.top_pace
         self._latest = period * min(max(_CATCH_UP_LAPS * in_hand, _EASED), 0.5)
         if self._no_refuge:  # any later, and the robot that follows has already come by

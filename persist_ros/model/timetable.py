@@ -82,6 +82,10 @@ class Slot:
         """How many seconds into its lap the robot should be at the time `clock`."""
         return (clock - self.phase) % self.period
 
+    def has_no_refuge(self, length: float) -> bool:
+        """Whether all of a course of `length` metres is shared, leaving nowhere to wait."""
+        return any(window.leave - window.enter >= length * (1 - 1e-9) for window in self.windows)
+
     def check_fits(self, period: float, length: float) -> None:
         """Refuse a slot that was not made for a lap of `period` seconds and `length` metres."""
         remedy = "Make the plan again."

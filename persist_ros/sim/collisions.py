@@ -97,7 +97,7 @@ class Collisions:
 
     @property
     def least_gap(self) -> float:
-        """The least metres between two bodies: negative if they overlapped, infinite if none can."""
+        """The least metres between two bodies; negative if they overlapped."""
         self._judge()
         return self._least_gap
 

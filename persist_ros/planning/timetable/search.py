@@ -1,0 +1,227 @@
+"""The search for a timetable.
+
+Several first drafts, which differ in the robots' laps a cycle and in their speeds, are each given
+a few steps of descent. The most promising is then taken as far as it goes. The search is local, so
+its failure proves nothing.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.diagnosis import Diagnosis
+from persist_ros.model.errors import InfeasibleError
+from persist_ros.model.plan import RobotPlan
+from persist_ros.planning.lp.rows import worst_offenders
+from persist_ros.planning.problem import Problem, Times
+from persist_ros.planning.timetable.descent import Descent
+from persist_ros.planning.timetable.fleet import Draft, Fleet
+from persist_ros.planning.timetable.phasing import choose_phases, evenly_spaced, lap_counts
+from persist_ros.planning.timetable.slots import slotted
+from persist_ros.planning.timetable.trials import Judge, Trial
+
+_WORKING_POINTS, _PHASING_POINTS = 1500, 400
+_LAP_COUNTS = 3  # tried for each choice of speeds
+_FIRST_STEPS, _ALL_STEPS = 6, 150
+_ROUNDS = 6  # of descent, between which the phases and the working points are chosen anew
+_WORTHWHILE = 5e-3  # share of the cost that a round must gain for another to follow
+_KEPT = 0.9  # share of the spare capacity that is kept for objectives other than the peak
+_PATIENCE = 60.0  # seconds for which a search that has no timetable yet goes on, at least
+_REPORT_EVERY = 1.0  # seconds
+
+
+def find_timetable(
+    problem: Problem,
+    start: Times,
+    reserve: float,
+    progress: Callable[[str], None],
+    quick: bool = False,
+) -> tuple[tuple[RobotPlan, ...], list[str]]:
+    """The robots' plans, with slots, and warnings. Raises `InfeasibleError` if none is found.
+
+    `start` keeps the field stable with the `reserve`. A `quick` search ends at the first found.
+    """
+    task, production = problem.task, problem.demand.production
+    needed = production * (1 + reserve if task.objective == "peak" else 1 + 1e-6)
+    if task.objective == "feasible":
+        needed = needed * (1 + _KEPT * (min(problem.sustained_share(start), 1e6) - 1))
+    elif task.objective != "peak":
+        needed = needed + _KEPT * (problem.capacity(start) - production).min()
+    fleet, clock = Fleet(problem), _Clock(0.0 if quick else task.search_time, _PATIENCE, progress)
+    best = _Search(fleet, needed, fleet.adopted(start), clock).run()
+
+    share = problem.sustained_share(start)
+    if best is None:
+        raise InfeasibleError(Diagnosis(_NO_CYCLE, False, share))
+    if best.overlap > 0:
+        raise InfeasibleError(Diagnosis(_collision(fleet, best), False, share))
+    with np.errstate(divide="ignore"):
+        supply = best.field.capacity / production
+    required = 1 + (task.reserve or 0.0) * (task.objective == "peak")
+    if supply.min() <= 1 or supply.min() < required:
+        raise InfeasibleError(Diagnosis(_shortage(problem, supply), False, float(supply.min())))
+    warnings = []
+    if not best.sound:
+        warnings.append(f"The timetable keeps a reserve of only {supply.min() - 1:.3g}.")
+    if clock.ran_out and not quick:
+        warnings.append(
+            f"The search for a timetable used all of search_time ({task.search_time:g} s). "
+            "The timetable is sound, but more time may lower its peak."
+        )
+    return slotted(fleet, best.draft), warnings
+
+
+def rough_peak(problem: Problem, start: Times, reserve: float, seconds: float) -> float | None:
+    """The peak of the best timetable found in about so many `seconds`; None if there is none."""
+    fleet, production = Fleet(problem), problem.demand.production
+    clock = _Clock(seconds, seconds, lambda _: None)
+    best = _Search(fleet, production * (1 + reserve), fleet.adopted(start), clock).run()
+    sound = best and best.overlap <= 0 and (best.field.capacity > production).all()
+    return best.peak if best and sound else None
+
+
+class _Clock:
+    """Allows a `budget` of seconds to improve a timetable, and its `patience` to find one."""
+
+    def __init__(self, budget: float, patience: float, progress: Callable[[str], None]) -> None:
+        self._budget, self._patience, self._progress = budget, max(budget, patience), progress
+        self._start, self._next_report = time.monotonic(), 0.0
+        self.ran_out = False
+
+    def may_go_on(self, trial: Trial) -> bool:
+        elapsed = time.monotonic() - self._start
+        if elapsed >= self._next_report:
+            self._next_report = elapsed + _REPORT_EVERY
+            state = f"peak {trial.peak:.4g}" if trial.sound else "none yet"
+            self._progress(f"finding a timetable: {state} after {elapsed:.0f} s")
+        allowed = self._budget if trial.sound else self._patience
+        self.ran_out |= elapsed >= allowed
+        return elapsed < allowed
+
+
+class _Search:
+    def __init__(self, fleet: Fleet, needed: Floats, start: Times, clock: _Clock) -> None:
+        self._fleet, self._needed, self._start, self._clock = fleet, needed, start, clock
+        self._quickest = np.array([own.sum() for own in fleet.problem.fastest])
+        self._slowest = np.array([own.sum() for own in fleet.problem.slowest])
+        self._scale, self._lap = 1.0, float(self._quickest.min())
+        self._all = np.arange(len(needed))
+
+    def run(self) -> Trial | None:
+        """The best draft, tried on every point; None if no periods fit one cycle."""
+        drafts = list(self._first_drafts())
+        if not drafts:
+            return None
+        sample = self._judge(self._spread(_PHASING_POINTS))
+        self._scale = min(sample.trial(draft).peak for draft in drafts) or 1.0
+        judge, descents = self._judge(self._spread(_WORKING_POINTS)), []
+        for draft in drafts:
+            descents.append(Descent(judge, self._rephased(draft)))
+            descents[-1].run(_FIRST_STEPS, self._clock.may_go_on)
+            if descents[-1].best and not self._clock.may_go_on(descents[-1].best):
+                break
+        best = None
+        for descent in sorted(descents, key=lambda descent: descent.cost):
+            if descent.best is None or (best and (best.sound or not self._clock.may_go_on(best))):
+                break
+            best = self._better(best, self._finished(descent, judge.points))
+        return best
+
+    def _first_drafts(self) -> Iterator[Draft]:
+        """The start's speeds and the top speeds, stretched to each of a few cycles."""
+        fleet, problem = self._fleet, self._fleet.problem
+        for times in (self._start, problem.fastest):
+            wanted = np.clip([own.sum() for own in times], self._quickest, self._slowest)
+            ways = lap_counts(wanted, self._quickest, self._slowest, fleet.routes)
+            for laps in ways[:_LAP_COUNTS]:
+                periods = min((laps * wanted).max(), (laps * self._slowest).min()) / laps
+                limits = times, periods, problem.fastest, problem.slowest
+                stretched = list(map(_stretched, *limits))
+                yield Draft(stretched, evenly_spaced(fleet.routes, periods), laps)
+
+    def _finished(self, descent: Descent, working: Ints) -> Trial:
+        """Take `descent` to its end, and go on from there while new phases or points matter."""
+        everywhere, best = self._judge(self._all), None
+        for _ in range(_ROUNDS):
+            descent.run(_ALL_STEPS, self._clock.may_go_on)
+            if descent.best is None:
+                break
+            latest = everywhere.trial(descent.best.draft)
+            before, cost = everywhere.cost(best) if best else np.inf, everywhere.cost(latest)
+            best = self._better(best, latest)
+            misled = cost > descent.cost * (1 + _WORTHWHILE) or descent.best.sound > latest.sound
+            if not self._clock.may_go_on(best) or not (misled or cost < before * (1 - _WORTHWHILE)):
+                break
+            for excess in (latest.peaks - 0.97 * descent.best.peak, latest.lacking + 0.1):
+                working = np.union1d(working, worst_offenders(excess, _WORKING_POINTS // 3))
+            judge, draft = self._judge(working), self._rephased(latest.draft)
+            if judge.cost(judge.trial(draft)) > cost * (1 - _WORTHWHILE):
+                if not misled:
+                    break
+                draft = latest.draft
+            descent = Descent(judge, draft)
+        assert best is not None
+        return best
+
+    def _better(self, one: Trial | None, other: Trial) -> Trial:
+        judge = self._judge(self._all[:0])
+        trials = [other] if one is None else [one, other]
+        return min(trials, key=lambda t: (t.overlap > 0, not t.sound, judge.cost(t)))
+
+    def _rephased(self, draft: Draft) -> Draft:
+        trial = self._judge(self._spread(_PHASING_POINTS)).trial(draft)
+        periods, routes = draft.cycle / draft.laps, self._fleet.routes
+        return draft._replace(
+            phases=choose_phases(trial.field, trial.passages, draft.phases, periods, routes)
+        )
+
+    def _spread(self, most: int) -> Ints:
+        return self._all[:: len(self._all) // most + 1]
+
+    def _judge(self, points: Ints) -> Judge:
+        return Judge(self._fleet, self._needed, points, self._scale, self._lap)
+
+
+def _stretched(times: Floats, period: float, fastest: Floats, slowest: Floats) -> Floats:
+    """`times`, scaled alike as far as the speed limits allow, so that they add up to `period`."""
+    low, high = (fastest / times).min(), (slowest / times).max()
+    for _ in range(60):
+        factor = (low + high) / 2
+        short = np.clip(factor * times, fastest, slowest).sum() < period
+        low, high = (factor, high) if short else (low, factor)
+    stretched: Floats = np.clip(high * times, fastest, slowest)
+    return stretched
+
+
+_NO_CYCLE = (
+    "No timetable was found: the speed limits leave no lap times that fit one common cycle.\n"
+    "Lower speed.min, so that the quicker robots can take longer."
+)
+
+
+def _collision(fleet: Fleet, trial: Trial) -> str:
+    meetings = fleet.meetings
+    box = int(np.argmin(trial.passages.spare_in_boxes(trial.draft.phases)))
+    one, other = sorted((meetings.leader[box], meetings.follower[box]))
+    x, y = meetings.place(box)
+    return (
+        f"No timetable was found that keeps {fleet.robots[one].name} and "
+        f"{fleet.robots[other].name} apart near ({x:.7g}, {y:.7g}).\n"
+        f"They need {meetings.guards[box]:.3g} s between them there, and the best attempt is "
+        f"{trial.overlap:.3g} s short of that.\n"
+        "Move the routes apart there, drive a shared stretch in one direction, give the robots "
+        "different altitudes, or lower speed.min or timetable.clock_tolerance."
+    )
+
+
+def _shortage(problem: Problem, supply: Floats) -> str:
+    x, y = problem.task.points[problem.demand.index[np.argmin(supply)]]
+    return (
+        f"No timetable was found that serves the point at ({x:.7g}, {y:.7g}): the best attempt "
+        f"sustains {supply.min():.3g} times its production.\n"
+        "Lower the production, the reserve or timetable.speed_in_hand, or lower speed.min."
+    )

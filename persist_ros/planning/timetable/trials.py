@@ -1,0 +1,89 @@
+"""What a draft achieves, as one cost that the search lowers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from persist_ros.model.arrays import Floats, Ints
+from persist_ros.planning.analysis.periodic import PeriodicField
+from persist_ros.planning.timetable.fleet import Draft, Fleet
+from persist_ros.planning.timetable.meetings import Passages
+
+AIM = 1e-4  # by which each requirement is overshot, so that the solver's rounding cannot break it
+COMFORT = 0.04  # share of a lap to spare at meetings, beyond the guards, where it comes cheaply
+
+# Prices, in units of the peak. The first two are so high that they act as constraints.
+OVERLAP_PRICE = 300.0  # for a lap by which a guard is broken
+SHORTFALL_PRICE = 30.0  # for all of a point's needed capacity
+COMFORT_PRICE = 0.03 / COMFORT
+CYCLE_PRICE = 0.002  # keeps robots from dawdling where the peak does not care
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A `draft`, with each point's `peaks` and the share of its needed capacity that is `lacking`.
+
+    `overlap` is the most seconds by which a guard is broken; negative if all have time to spare.
+    """
+
+    draft: Draft
+    field: PeriodicField
+    passages: Passages
+    peaks: Floats
+    lacking: Floats
+    overlap: float
+
+    @property
+    def peak(self) -> float:
+        """The highest peak, if the field is stable."""
+        return float(self.peaks.max())
+
+    @property
+    def sound(self) -> bool:
+        """Whether the robots stay apart, and every point has the capacity that it needs."""
+        return self.overlap <= 0 and self.lacking.max() <= 0
+
+
+class Judge:
+    """Tries drafts on some `points` of the fleet's problem, which need the capacity `needed`.
+
+    Costs are in the units of `scale`, a typical peak, and `lap`, a typical lap's seconds.
+    """
+
+    def __init__(self, fleet: Fleet, needed: Floats, points: Ints, scale: float, lap: float):
+        self.fleet, self.points, self.scale, self.lap = fleet, points, scale, lap
+        self.problem, self.needed = fleet.problem.select(points), needed[points]
+
+    def trial(self, draft: Draft) -> Trial:
+        """Evaluate `draft`."""
+        rhythm, fleet = self.fleet.rhythm(draft), self.fleet
+        schedules = self.problem.schedules(draft.times)
+        field = PeriodicField(schedules, self.problem.demand.production, rhythm)
+        passages = fleet.meetings.timed(draft.times, rhythm)
+        lacking = np.full(len(self.needed), -1.0)
+        np.divide(self.needed - field.capacity, self.needed, out=lacking, where=self.needed > 0)
+        overlap = -float(passages.spare(draft.phases).min(initial=np.inf))
+        return Trial(draft, field, passages, field.peaks(draft.phases), lacking, overlap)
+
+    def field(self, draft: Draft, points: Ints) -> PeriodicField:
+        """The field of `draft` at a few of the judge's points."""
+        problem, rhythm = self.problem.select(points), self.fleet.rhythm(draft)
+        return PeriodicField(problem.schedules(draft.times), problem.demand.production, rhythm)
+
+    def crowding(self, trial: Trial) -> Floats:
+        """The laps by which each box lacks its guard and the comfort beyond that."""
+        return COMFORT + AIM - trial.passages.spare_in_boxes(trial.draft.phases) / self.lap
+
+    def cost(self, trial: Trial) -> float:
+        """The peak, plus the price of what is broken. The LPs of `descent` model this sum."""
+        laps = trial.draft.cycle / trial.draft.laps.max() / self.lap
+        overlap = trial.overlap / self.lap + AIM
+        return float(
+            trial.peak / self.scale
+            + CYCLE_PRICE * laps
+            + SHORTFALL_PRICE * max(trial.lacking.max() + AIM, 0.0) * laps
+            + COMFORT_PRICE * np.clip(overlap + COMFORT, 0.0, COMFORT)
+            + OVERLAP_PRICE * max(overlap, 0.0)
+        )
