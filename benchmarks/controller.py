@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from benchmarks.timing import Row, best_time
 from persist_ros.control.controller import Controller
-from persist_ros.model.link import Tuning
+from persist_ros.model.tuning import Tuning
 from persist_ros.sim.drivers import Ideal
 from test.tasks import circle, robot_plan
 

@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import math
+
 from persist_ros.model.motion import Command
 from persist_ros.model.robot import Limits
 
 
 def top_yaw_rate(limits: Limits, speed: float) -> float:
     """The fastest turn allowed at `speed`, in rad/s."""
-    return min(limits.yaw_rate, limits.lateral_acceleration / speed) if speed else limits.yaw_rate
+    top = min(limits.yaw_rate, limits.lateral_acceleration / speed) if speed else limits.yaw_rate
+    return min(top, speed / limits.turning_radius) if limits.turning_radius else top
+
+
+def stopping_speed(limits: Limits, room: float, dt: float) -> float:
+    """The highest speed for the next `dt` seconds from which it can stop within `room` metres."""
+    if room <= 0:
+        return 0.0
+    reach = math.sqrt(dt * dt + 8 * room / limits.acceleration)
+    return min(room / dt, 4 * room / (dt + reach))
 
 
 def limit(

@@ -1,4 +1,4 @@
-"""Where along its loop a robot is."""
+"""Where along its course a robot is."""
 
 from __future__ import annotations
 
@@ -16,41 +16,61 @@ _JUMP = 0.25  # metres beyond what the robot could have driven
 class Progress:
     """The robot's arc length, `arc`, and its `distance` from that place.
 
-    The estimate moves by what the robot has moved along the path, so it cannot change branch at
-    a crossing and never runs on ahead of a robot that is held up. The whole route is searched
+    The estimate moves by what the robot has moved along the course, so it cannot change branch at
+    a crossing and never runs on ahead of a robot that is held up. The whole course is searched
     only at the start, after a jump in the pose, or when the robot has been carried away.
+    While following, it stays within `span`: from the last halt to the next, in unwrapped metres.
     """
 
-    def __init__(self, reference: Reference, arc: float | None = None) -> None:
-        """`arc` is a guess, taken from an earlier plan."""
+    def __init__(self, reference: Reference) -> None:
         self._reference = reference
         self._top_speed = float(reference.plan.speeds.max())
-        self._slack = max(0.5, self._top_speed)
-        self._guess = arc
+        self.slack = max(0.5, self._top_speed)
+        self._guess: float | None = None
         self._pose: Pose | None = None
         self.arc = 0.0
         self.distance = math.nan
+        self.span = -math.inf, math.inf
+        self.on_course = 0.0, 0.0, 0.0  # the course's x, y and heading at `arc`
 
-    def follow(self, pose: Pose, dt: float, speed: float) -> float:
-        """Account for `dt` seconds of driving at a planned `speed`; return the metres gained."""
-        last, self._pose = self._pose, pose
-        if last is None:
-            self.arc = self._search(pose, self._guess)
-            self._measure(pose)
-            return 0.0
-        before = self.arc
-        dx, dy = pose.x - last.x, pose.y - last.y
+    def take_over(self, other: Progress, same_course: bool) -> None:
+        """Carry on from an earlier plan's progress, or on a new course take it as a guess."""
+        if other._pose is None:
+            self._guess = other._guess
+        elif same_course:
+            self._pose = other._pose
+            self.move_to(other.arc)
+        else:
+            self._guess = other.arc / other._reference.length % 1 * self._reference.length
+
+    def follow(self, pose: Pose, dt: float, speed: float) -> float | None:
+        """Account for `dt` seconds of driving at a planned `speed`, and return the metres gained.
+
+        Return None, and do nothing, if the robot cannot have driven to `pose`.
+        """
+        if self._pose is None:
+            return None
+        dx, dy = pose.x - self._pose.x, pose.y - self._pose.y
         if math.hypot(dx, dy) > _JUMP + 2 * self._top_speed * dt:
-            self.recover(pose)
-            return 0.0
-        heading = self._reference.pose_at(self.arc)[2]
-        self.arc += dx * math.cos(heading) + dy * math.sin(heading)
+            return None
+        before, self._pose = self.arc, pose
+        heading = self.on_course[2]
+        self.arc = self.within(self.arc + dx * math.cos(heading) + dy * math.sin(heading))
         # Held below the planned speed, so that noise cannot stall the estimate in a tight turn.
-        correction = self._measure(pose) * min(_SETTLING_RATE * dt, 1.0)
-        self.arc += max(-speed * dt / 2, min(correction, speed * dt / 2))
-        gained = self.arc - before
-        self.arc %= self._reference.length
-        return gained
+        ahead = self._measure(pose)
+        correction = max(-speed * dt / 2, min(ahead * min(_SETTLING_RATE * dt, 1), speed * dt / 2))
+        self.arc = self.within(self.arc + correction)
+        return self.arc - before
+
+    def within(self, arc: float) -> float:
+        """`arc`, or the nearer end of the span."""
+        return max(self.span[0], min(arc, self.span[1]))
+
+    def move_to(self, arc: float) -> None:
+        """Take the robot to be at `arc`."""
+        self.arc = arc
+        if self._pose is not None:
+            self._measure(self._pose)
 
     def recover(self, pose: Pose) -> None:
         """Find the robot after it may have been moved, keeping to its branch if that is near."""
@@ -69,18 +89,18 @@ class Progress:
             if distances[nearest] < self.distance - _JUMP / 10 and cost[nearest] < np.inf:
                 self.arc = float(arcs[nearest])
                 self._measure(pose)
-            if self.distance > distances.min() + self._slack:
+            if self.distance > distances.min() + self.slack:
                 self.arc = self._search(pose, None)
         self._measure(pose)
 
     def _search(self, pose: Pose, guess: float | None) -> float:
-        """The nearest place on the route, with ties between branches settled by heading."""
+        """The nearest place on the course, with ties between branches settled by heading."""
         path = self._reference.plan.path
         arcs, distances = path.project(pose.x, pose.y)
         turned = (1 - np.cos(path.headings - pose.yaw)) / 2
-        cost = distances + self._slack * turned / 2
+        cost = distances + self.slack * turned / 2
         if guess is not None:
-            cost += 0.1 * self._slack * np.abs(np.sin(np.pi * (arcs - guess) / path.length))
+            cost += 0.1 * self.slack * np.abs(np.sin(np.pi * (arcs - guess) / path.length))
         # Only a place nearer than its neighbours stands for a branch.
         branches = (distances <= np.roll(distances, 1) + 1e-9) & (
             distances <= np.roll(distances, -1) + 1e-9
@@ -90,6 +110,6 @@ class Progress:
 
     def _measure(self, pose: Pose) -> float:
         """Update `distance`, and return how far the robot is ahead of `arc`."""
-        x, y, heading = self._reference.pose_at(self.arc)
+        x, y, heading = self.on_course = self._reference.pose_at(self.arc)
         self.distance = math.hypot(pose.x - x, pose.y - y)
         return (pose.x - x) * math.cos(heading) + (pose.y - y) * math.sin(heading)

@@ -4,102 +4,81 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from persist_ros.control.limiter import top_yaw_rate
+from persist_ros.control.timeline import Timeline
+from persist_ros.model.path import wrap_angle
 from persist_ros.model.plan import RobotPlan
 
 _TURN_TIMES = 0.12, 0.4  # the least and most seconds over which the turn at a vertex is spread
-_VERTEX_TURN = math.radians(3)  # the most that a vertex of a rounded path turns
+_VERTEX_TURN = math.radians(3)  # the most that a vertex of a rounded course turns
 
 
 class Target(NamedTuple):
-    """What the plan asks at one place; `speed` and `curvature` hold for the coming step."""
+    """What a law is to do in the coming step.
 
-    x: float
-    y: float
-    heading: float
-    speed: float
-    curvature: float
-    min_speed: float
-
-
-class Timetable:
-    """Arc length against time, over any number of laps.
-
-    Under an acceleration limit each change of speed becomes a ramp centred in time on the
-    cell's edge. Such a ramp gains what it loses, so the robot is on schedule in mid-cell.
+    The course is at `place`, with the direction `tangent`, and lies `offset` metres to the left of
+    the robot. `heading`, `curvature` and `speed` are taken further on, by the base's lag. No
+    command is to exceed `max_speed`. `lean` is how far the course turns in one lag around `place`.
     """
 
-    def __init__(self, plan: RobotPlan) -> None:
-        self.period = plan.period
-        self.length = float(plan.edges[-1])
-        speeds, earlier = plan.speeds, np.roll(plan.speeds, 1)
-        durations = np.diff(plan.times)
-        room = np.minimum(durations, np.roll(durations, 1)) / 2
-        half = np.minimum(np.abs(speeds - earlier) / plan.limits.acceleration, room)
-        slopes = np.divide(speeds - earlier, 2 * half, out=np.zeros_like(half), where=half > 0)
-        times, edges = plan.times[:-1] + half[0], plan.edges[:-1]
-
-        def alternate(ramp: object, cruise: object) -> list[float]:
-            return list(map(float, np.array([ramp, cruise]).T.ravel()))
-
-        self._times = alternate(times - half, times + half)
-        self._arcs = alternate(edges - half * earlier, edges + half * speeds)
-        self._speeds = alternate(earlier, speeds)
-        self._slopes = alternate(slopes, np.zeros_like(slopes))
-
-    def arc_at(self, time: float) -> float:
-        """The arc length reached at `time`."""
-        laps, time = divmod(time, self.period)
-        i = bisect_right(self._times, time) - 1
-        time -= self._times[i]
-        mean_speed = self._speeds[i] + self._slopes[i] * time / 2
-        return laps * self.length + self._arcs[i] + mean_speed * time
-
-    def time_at(self, arc: float) -> float:
-        """The time at which `arc` is reached."""
-        laps, arc = divmod(arc - self._arcs[0], self.length)
-        i = bisect_right(self._arcs, arc + self._arcs[0]) - 1
-        arc += self._arcs[0] - self._arcs[i]
-        speed = self._speeds[i]
-        final = math.sqrt(max(speed * speed + 2 * self._slopes[i] * arc, 0.0))
-        return laps * self.period + self._times[i] + 2 * arc / (speed + final)
+    place: complex
+    tangent: float
+    offset: float
+    heading: float
+    curvature: float
+    speed: float
+    min_speed: float
+    max_speed: float
+    lean: float = 0.0
 
 
 class Reference:
     """The place, heading, speed and curvature that a plan asks for at each arc length.
 
-    `step` is the controller's period; `lookahead` takes speed and curvature from that many
-    seconds further on. The tables are lists, which Python indexes faster than arrays.
+    `step` is the controller's period. Speeds are those of driving straight through any halts,
+    and the heading changes at once where the robot turns on the spot. The tables are lists,
+    which Python indexes faster than arrays.
     """
 
-    def __init__(self, plan: RobotPlan, step: float, lookahead: float = 0.0) -> None:
+    def __init__(self, plan: RobotPlan, step: float) -> None:
         path = plan.path
         self.plan = plan
         self.length = path.length
+        self.top_speed = float(plan.max_speeds.max())
+        self.timeline = Timeline(plan)
         self._step = step
-        # Only gradual changes are anticipated. An instant one, taken early, is simply misplaced.
-        rounded = plan.limits.tightest_radius(1.0) > 0
-        self._turn_lead = lookahead if rounded else 0.0
-        self._speed_lead = lookahead if math.isfinite(plan.limits.acceleration) else 0.0
-        gentle = 2.5 * _VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))
-        sharp = np.abs(path.turns).max() > 1.01 * _VERTEX_TURN
-        self._turn_time = float(np.clip(math.inf if sharp or not rounded else gentle, *_TURN_TIMES))
-        self._timetable = Timetable(plan)
+        self._driving = (
+            Timeline(replace(plan, halts=(), slot=None)) if plan.halts else self.timeline
+        )
         self._arcs: list[float] = path.arcs[:-1].tolist()
-        self._segments: list[list[float]] = np.hstack([path.vertices, path.tangents]).tolist()
         self._edges: list[float] = plan.edges[:-1].tolist()
         self._bounds: list[list[float]] = np.column_stack(
             [plan.min_speeds, plan.max_speeds]
         ).tolist()
 
-        times = np.array([self._timetable.time_at(arc) for arc in [*self._arcs, self.length]])
-        headings = path.headings[0] + np.cumsum(path.turns) - path.turns[0]
+        pivots = np.zeros(len(path.turns))
+        for stand in self.timeline.stands:
+            pivots[path.segment_at(stand.arc)] += stand.turn
+        turns = np.where(pivots, wrap_angle(path.turns - pivots), path.turns)
+        headings = np.cumsum(turns)
+        # What is left of each segment's heading, up to whole turns, once smoothed turns are out.
+        bases = path.headings[0] - turns[0] + np.cumsum(pivots) - pivots[0]
+        self._segments: list[list[float]] = np.column_stack(
+            [path.vertices, path.tangents, bases]
+        ).tolist()
+
+        rounded = plan.limits.tightest_radius(1.0) > 0
+        gentle = 2.5 * _VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))
+        sharp = np.abs(turns).max() > 1.01 * _VERTEX_TURN
+        self._turn_time = float(np.clip(math.inf if sharp or not rounded else gentle, *_TURN_TIMES))
+        times = np.array([self._driving.time_at(arc) for arc in [*self._arcs, self.length]])
         self._start = float(times[0])
-        self._winding = float(path.turns.sum())
+        self._winding = float(turns.sum())
         self._vertex_times: list[float] = (times[:-1] - times[0]).tolist()
         self._headings: list[float] = headings.tolist()
         self._integrals: list[float] = [0.0, *np.cumsum(headings * np.diff(times)).tolist()]
@@ -108,27 +87,33 @@ class Reference:
         """The x, y and smoothed heading at `arc`."""
         arc %= self.length
         i = bisect_right(self._arcs, arc) - 1
-        x, y, cos, sin = self._segments[i]
+        x, y, cos, sin, base = self._segments[i]
         along = arc - self._arcs[i]
-        return x + along * cos, y + along * sin, self._heading(self._timetable.time_at(arc))
+        return x + along * cos, y + along * sin, base + self._heading(self._driving.time_at(arc))
 
-    def target_at(self, arc: float) -> Target:
-        """The target for a robot that has reached `arc`."""
+    def bend_at(self, arc: float) -> tuple[float, float]:
+        """The smoothed heading at `arc`, and the curvature over the step that follows."""
         arc %= self.length
-        now = self._timetable.time_at(arc)
-        turning, ramping = now + self._turn_lead, now + self._speed_lead
-        turn = self._heading(turning + self._step) - self._heading(turning)
-        distance = self._timetable.arc_at(ramping + self._step) - self._timetable.arc_at(ramping)
+        now = self._driving.time_at(arc)
+        heading = self._heading(now)
+        turn = self._heading(now + self._step) - heading
+        base = self._segments[bisect_right(self._arcs, arc) - 1][4]
+        return base + heading, turn / (self._driving.arc_at(now + self._step) - arc)
+
+    def speeds_at(self, arc: float) -> tuple[float, float, float]:
+        """The mean speed over the step from `arc`, and the least and greatest that it allows."""
+        arc %= self.length
+        distance = self._driving.arc_at(self._driving.time_at(arc) + self._step) - arc
         low, high = self._bounds[bisect_right(self._edges, arc) - 1]
-        return Target(*self.pose_at(arc), min(distance / self._step, high), turn / distance, low)
+        return min(distance / self._step, high), low, high
 
     def _heading(self, time: float) -> float:
-        """The polyline's heading, unwrapped and averaged over a short time either side."""
+        """The turn so far, unwrapped and averaged over a short time either side."""
         half = self._turn_time / 2
         return (self._integral(time + half) - self._integral(time - half)) / self._turn_time
 
     def _integral(self, time: float) -> float:
-        period = self._timetable.period
+        period = self._driving.period
         laps, time = divmod(time - self._start, period)
         i = bisect_right(self._vertex_times, time) - 1
         within = self._integrals[i] + self._headings[i] * (time - self._vertex_times[i])

@@ -78,7 +78,8 @@ class Plant:
         """The inverse of `to_text`."""
         try:
             keys = dict(json.loads(text))
-            return cls(**keys | {"wind": tuple(keys.get("wind", (0.0, 0.0)))})
+            keys["wind"] = tuple(keys.get("wind", (0.0, 0.0)))
+            return cls(**keys)
         except (TypeError, ValueError) as error:
             if isinstance(error, InputError):
                 raise

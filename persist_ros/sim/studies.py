@@ -117,7 +117,8 @@ class Studies:
     def tracking(self, advance: Advance) -> Table:
         """The peak in closed loop: as the paper ran it, and as persist_ros does."""
         task, plan = self.sample, self._plan
-        gains = {"position_gain": _PAPER_GAIN, "velocity_gain": _PAPER_GAIN, "lookahead": 0.0}
+        gains: dict[str, Any] = {"position_gain": _PAPER_GAIN, "velocity_gain": _PAPER_GAIN}
+        gains |= {"lookahead": 0.0, "adapt": False}
         papers = [replace(robot, tuning=replace(robot.tuning, **gains)) for robot in task.robots]
         limited = [replace(own, limits=_with_paper_yaw_rate(own.limits)) for own in plan.robots]
         runs = {

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats
+from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import Task
 from persist_ros.sim.drivers import Ideal, Tracked
 from persist_ros.sim.field import Field
@@ -26,13 +27,19 @@ class Recording(NamedTuple):
 
 
 class World:
-    """`drivers`, one for each of `task`'s robots, over the field at the points in `mask` (m,)."""
+    """`drivers`, one for each of `task`'s robots, over the field at the points in `mask` (m,).
 
-    def __init__(self, task: Task, drivers: Sequence[Ideal | Tracked], mask: Bools) -> None:
+    `step` is in seconds, by default fine enough for every footprint. After each step `poses` are
+    the robots' true poses, and `at_work` the same with None for a robot that is not working.
+    """
+
+    def __init__(
+        self, task: Task, drivers: Sequence[Ideal | Tracked], mask: Bools, step: float | None = None
+    ) -> None:
         self._drivers = drivers
         self.field = Field.of(task, mask)
         self.lap = max(driver.plan.period for driver in drivers)
-        self._dt = min(
+        self._dt = step or min(
             max(
                 min(driver.plan.period / _STEPS_A_LAP, crossing / _STEPS_A_REACH),
                 1 / robot.tuning.rate,
@@ -41,16 +48,29 @@ class World:
             for crossing in [robot.footprint.reach / driver.plan.speeds.max()]
         )
         self.time = 0.0
-        self._poses = [driver.pose_at(_RUN_UP) for driver in drivers]
+        self._run_up = _RUN_UP + max(_recovery(d.plan) * isinstance(d, Tracked) for d in drivers)
+        self._drive()
+
+    @property
+    def clock(self) -> float:
+        """The time by the robots' clocks, which started before the field did."""
+        return self._run_up + self.time
+
+    def adopt(self, robots: Sequence[RobotPlan]) -> None:
+        """Have every robot change to its new plan, without stopping."""
+        plans = {plan.name: plan for plan in robots}
+        for driver in self._drivers:
+            driver.adopt(plans[driver.plan.name], self.clock)
+        self.lap = max(plan.period for plan in robots)
 
     def run(self, duration: float) -> Iterator[Floats]:
         """Go on for `duration` seconds, yielding the field after each step."""
         steps = max(1, math.ceil(duration / self._dt - 1e-9))
         for _ in range(steps):
             self.time += duration / steps
-            before = self._poses
-            self._poses = [driver.pose_at(_RUN_UP + self.time) for driver in self._drivers]
-            self.field.advance(duration / steps, before, self._poses)
+            before = self.poses
+            self._drive()
+            self.field.advance(duration / steps, before, self.at_work)
             yield self.field.level
 
     def skip(self, duration: float) -> None:
@@ -62,6 +82,20 @@ class World:
         """Go on for `duration` seconds, keeping so many evenly spaced frames."""
         kept = []
         for _ in range(frames):
-            kept.append((self.time, self.field.level.copy(), self._poses))
+            kept.append((self.time, self.field.level.copy(), self.poses))
             self.skip(duration / frames)
         return Recording(*map(np.array, zip(*kept, strict=True)))
+
+    def _drive(self) -> None:
+        self.poses = [driver.pose_at(self.clock + driver.start) for driver in self._drivers]
+        self.at_work = [
+            pose if driver.working else None
+            for pose, driver in zip(self.poses, self._drivers, strict=True)
+        ]
+
+
+def _recovery(plan: RobotPlan) -> float:
+    """The seconds in which a robot with a timetable makes up for its start from rest."""
+    if plan.slot is None or plan.slot.top_pace <= 1:
+        return 0.0
+    return min(plan.slot.restart / (1 - 1 / plan.slot.top_pace), plan.period)

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from persist_ros.control.controller import Controller, State
-from persist_ros.model.link import Tuning
 from persist_ros.model.motion import STOP, Pose
 from persist_ros.model.robot import Limits
+from persist_ros.model.tuning import Tuning
 from test.control.drive import DT, Bench
 from test.tasks import circle, robot_plan
 

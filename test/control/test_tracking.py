@@ -6,7 +6,7 @@ import pytest
 
 from persist_ros import plan
 from persist_ros.control.controller import State
-from persist_ros.control.reference import Timetable
+from persist_ros.control.timeline import Timeline
 from persist_ros.model.motion import Pose
 from persist_ros.model.robot import Limits, Speed
 from test.control.drive import DT, Bench
@@ -159,12 +159,12 @@ def test_a_new_plan_is_adopted_smoothly_on_the_same_branch():
     assert log.errors.max() < 0.02
 
 
-def test_the_timetable_is_on_schedule_in_mid_cell_and_within_the_acceleration():
+def test_the_timeline_is_on_schedule_in_mid_cell_and_within_the_acceleration():
     route = drivable(SQUARE)
-    timetable = Timetable(route)
-    middles = [timetable.time_at(arc) for arc in (route.edges[:-1] + route.edges[1:]) / 2]
+    timeline = Timeline(route)
+    middles = [timeline.time_at(arc) for arc in (route.edges[:-1] + route.edges[1:]) / 2]
     np.testing.assert_allclose(np.diff(middles), np.diff(route.times[:-1] + route.times[1:]) / 2)
     times = np.arange(-5, 2 * route.period, 0.01)
-    arcs = [timetable.arc_at(time) for time in times]
-    np.testing.assert_allclose([timetable.time_at(arc) for arc in arcs], times, atol=1e-9)
+    arcs = [timeline.arc_at(time) for time in times]
+    np.testing.assert_allclose([timeline.time_at(arc) for arc in arcs], times, atol=1e-9)
     assert abs(np.diff(arcs, 2)).max() <= LIMITS.acceleration * 0.01**2 * 1.001
