@@ -34,13 +34,22 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     parser.add_argument("--crs", help="an EPSG code, or `local` for plain metres")
+    parser.add_argument(
+        "--stride", type=int, choices=range(2, 21), metavar="N",
+        help="how many numbers of a flat list make a waypoint",
+    )  # fmt: skip
+    parser.add_argument(
+        "--jitter", choices=("remove", "keep"), help="what to do about a recorded route's noise"
+    )
 
 
 def make_request(file: Path, args: argparse.Namespace) -> Request:
     """`file` with the reading options."""
     from persist_ros.formats.readers.content import Request
 
-    return Request(file, args.select, args.columns, args.decimal, args.crs)
+    return Request(
+        file, args.select, args.columns, args.decimal, args.crs, args.stride, args.jitter
+    )
 
 
 def _name_or_number(text: str) -> str | int:

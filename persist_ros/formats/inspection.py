@@ -14,6 +14,7 @@ from persist_ros.formats.readers.content import Content, Request
 from persist_ros.formats.readers.detect import kind_of, parse_file, read_content
 from persist_ros.formats.readers.nav2_map import read_map
 from persist_ros.formats.scenario.loader import load_task
+from persist_ros.model.errors import explained_by
 
 
 def inspect_file(request: Request) -> dict[str, Any]:
@@ -23,7 +24,9 @@ def inspect_file(request: Request) -> dict[str, Any]:
     if kind == "map":
         facts = _map_facts(request)
     elif kind == "geometry":
-        facts = _route_facts(read_content(request, parsed), request)
+        content = read_content(request, parsed)
+        with explained_by(content.warnings):
+            facts = _route_facts(content, request)
     else:
         loaded = load_task(request.file) if kind == "scenario" else load_plan(request.file)
         facts = {
@@ -62,10 +65,11 @@ def _route_facts(content: Content, request: Request) -> dict[str, Any]:
     if repeated := len(vertices) - len(path.vertices):
         content.notes.append(f"Repeated vertices dropped from the route: {repeated}.")
     table = content.features[0].table if content.format == "table" else None
+    rows = len(content.features[0].vertices)
     return {
         "kind": "route",
         "format": content.format,
-        **({"rows": len(vertices), "columns": list(table.names)} if table else {}),
+        **({"rows": rows, "columns": list(table.names)} if table else {}),
         "vertices": len(path.vertices),
         "length": path.length,
         "bounds": [*vertices.min(axis=0).tolist(), *vertices.max(axis=0).tolist()],

@@ -11,6 +11,7 @@ from persist_ros.model.errors import InputError
 ROOT = Path(__file__).parents[2]
 TUTORIAL = ROOT / "docs/tutorial"
 VERSION_1 = Path(__file__).parent / "version_1"
+CASES = Path(__file__).parent / "cases"  # files that are easily misread
 SAMPLES = sorted((Path(__file__).parent / "samples").iterdir())  # one route in every format
 SAMPLE_LENGTH = 3400
 ROBOT = {

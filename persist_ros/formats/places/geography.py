@@ -15,6 +15,8 @@ from persist_ros.model.errors import InputError
 from persist_ros.model.site import Origin
 
 _GEOD = pyproj.Geod(ellps="WGS84")
+_ONE_SITE = 1.0  # degrees: about the flat frame's reach
+_WGS84_NAMES = ("CRS84", "CRS84H", "WGS84", ":4326")
 _EPSG = re.compile(r"(?:.{0,60}epsg(?:[:/][\d.]{0,9})?[:/])?(\d{4,6})", re.IGNORECASE)
 
 
@@ -55,10 +57,25 @@ def to_local(degrees: Floats, origin: Origin, where: str) -> Floats:
             f"reaches {distance / 1e3:,.0f} km from the origin (latitude {origin.latitude:.5f}, "
             f"longitude {origin.longitude:.5f}), an extent too large for a flat frame, whose "
             f"limit is {caps.FLAT_RADIUS / 1e3:.0f} km",
-            "Take a smaller site, and look for a stray point or swapped latitude and longitude. "
-            "If the numbers are metres, give `crs: local`.",
+            _explain_distance(degrees, origin),
         )
     return np.column_stack(_plane(origin)(*_columns(degrees)))
+
+
+def _explain_distance(degrees: Floats, origin: Origin) -> str:
+    """The likeliest remedy for places that are too far from `origin`."""
+    if np.abs(degrees).max() <= 90 and reach(degrees[:, ::-1], origin) <= caps.FLAT_RADIUS:
+        return "Latitude and longitude are swapped, here or in the origin: put them in order."
+    apart = np.abs(degrees - np.median(degrees, axis=0)).max(axis=1) > _ONE_SITE
+    if not apart.any():
+        return "Take a smaller site, or give an `origin` in the middle of this one."
+    if apart.mean() < 0.5 and len(degrees) > 3:
+        longitude, latitude = degrees[apart.argmax()]
+        return (
+            f"Point {apart.argmax() + 1}, at latitude {latitude:.6g} and longitude "
+            f"{longitude:.6g}, is far from most others: correct or remove it."
+        )
+    return "Take a smaller site. If the numbers are not degrees but metres, give `crs: local`."
 
 
 def to_degrees(points: Floats, origin: Origin) -> Floats:
@@ -85,7 +102,7 @@ def check_degrees(degrees: Floats, where: str) -> None:
 def from_crs(points: Floats, crs: str, where: str) -> Floats:
     """(k, 2) WGS84 longitude and latitude, from x (east) and y in the system named `crs`."""
     code = _EPSG.fullmatch(crs.strip())
-    if not crs.strip().upper().endswith(("CRS84", "CRS84H", "WGS84", ":4326")):
+    if not crs.strip().upper().endswith(_WGS84_NAMES):
         try:
             transformer = _to_wgs84(int(code[1]) if code else 0)
             points = np.column_stack(transformer.transform(*_columns(points)))
@@ -97,6 +114,17 @@ def from_crs(points: Floats, crs: str, where: str) -> Floats:
             ) from None
     check_degrees(points, where)
     return points
+
+
+def is_geographic(crs: str) -> bool:
+    """Whether the system named `crs` is known, and in degrees."""
+    code = _EPSG.fullmatch(crs.strip())
+    if crs.strip().upper().endswith(_WGS84_NAMES):
+        return True
+    try:
+        return bool(code and pyproj.CRS.from_epsg(int(code[1])).is_geographic)
+    except pyproj.exceptions.ProjError:
+        return False
 
 
 def is_true_to_scale(point: Floats, crs: str, where: str) -> bool:

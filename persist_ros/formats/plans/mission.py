@@ -14,7 +14,7 @@ from shapely.geometry import LineString
 
 from persist_ros.formats.places.geography import to_degrees
 from persist_ros.formats.plans.table import inert
-from persist_ros.formats.readers import mission
+from persist_ros.formats.readers import mission_items as mission
 from persist_ros.formats.syntax.atomic import write_atomically
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError

@@ -31,25 +31,42 @@ _ANGLES = {
 }
 _QUALIFIERS = {
     *("pos", "position", "pose", "point", "coord", "coords", "coordinate", "coordinates"),
-    *("field", "transform", "translation", "waypoint", "wp", "ref", "center", "centre", "in"),
+    *("field", "transform", "translation", "waypoint", "wp", "center", "centre", "in"),
     *("map", "odom", "world", "global", "local", "enu", "utm", "rd", "gps", "wgs84", "decimal"),
 }
+# Columns that go with the positions, but are not where the robot was.
+_REFERENCES = {
+    *("ref", "reference", "home", "origin", "datum", "target", "goal", "setpoint", "sp"),
+    *("desired", "des", "cmd", "poi", "roi", "start"),
+}
+_PLACES = ("position", "translation", "pos", "pose", "point")  # the word before a topic's x or y
+_PLAIN, _PREFIXED, _REFERENCE = range(3)
 
 
 class Axis(NamedTuple):
-    """x, y, longitude or latitude, and what turns the column into metres or degrees."""
+    """x, y, longitude or latitude, and what turns the column into metres or degrees.
+
+    `doubt` ranks rival columns: 0 for a plain name, 1 under some topic, and 2 for a reference.
+    """
 
     name: str
     scale: float
+    doubt: int = _PLAIN
 
 
 def axis_of(name: str) -> Axis | None:
-    """The coordinate in a column named like `x_m`, `Lat (deg)` or `pose.position.x`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:100]).lower()
-    words = [word for word in re.findall(r"[^\W_]+", spaced) if word not in _QUALIFIERS]
-    axis = _AXES.get(words[0]) if words else None
-    if axis is None:
+    """The coordinate in a column named like `x_m`, `Lat (deg)` or `/amcl/pose/position/x`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[-200:]).lower()
+    every = re.findall(r"[^\W_]+", spaced)
+    words = [word for word in every if word not in _QUALIFIERS and word not in _REFERENCES]
+    start = next((i for i, word in enumerate(words) if word in _AXES), None)
+    if start is None:
         return None
-    unit = " ".join(word for word in words[1:] if word not in _DIRECTIONS[axis])
+    axis = _AXES[words[start]]
+    before = every[every.index(words[start]) - 1]
+    if start and not (before in _PLACES if axis in METRIC else re.search(r"[./]", name)):
+        return None
+    unit = " ".join(word for word in words[start + 1 :] if word not in _DIRECTIONS[axis])
     scale = (_LENGTHS if axis in METRIC else _ANGLES).get(unit) if unit else 1.0
-    return Axis(axis, scale) if scale else None
+    doubt = _REFERENCE if _REFERENCES.intersection(every) else _PREFIXED if start else _PLAIN
+    return Axis(axis, scale, doubt) if scale else None

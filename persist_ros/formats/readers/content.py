@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pathlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from persist_ros.formats.readers.table import Table
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.text import check_count, quote
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
 
 WGS84 = "EPSG:4326"
@@ -31,6 +31,8 @@ class Request:
     columns: Sequence[str | int] | None = None
     decimal: str | None = None
     crs: str | None = None
+    stride: int | None = None
+    jitter: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,8 @@ class Feature:
 
     `vertices` and each of a polygon's `holes` are (k, 2), x or longitude first. `table` has a row
     for each point, or one for a polygon. The parts of a multi-part shape have the same `owner`.
-    A `spare` feature is a route only if the user selects it.
+    A `spare` feature is a route only if the user selects it. An `implied` one holds the places of
+    another, so nothing is lost by passing it over. `caveats` are warnings, if it becomes a route.
     """
 
     kind: Kind
@@ -49,17 +52,28 @@ class Feature:
     table: Table | None = None
     owner: int | None = None
     spare: bool = False
+    implied: bool = False
+    caveats: tuple[str, ...] = ()
+
+    def only(self, kept: Bools) -> Feature:
+        """The feature with some of its vertices."""
+        table = self.table and self.table.only(kept)
+        return replace(self, vertices=self.vertices[kept], table=table)
 
 
 @dataclass
 class Content:
-    """A file's features. `notes` say how it was understood; `frame` is the TF frame it names."""
+    """A file's features. `notes` say how it was understood; `frame` is the TF frame it names.
+
+    `in_metres` is whether the file says that its coordinates are lengths.
+    """
 
     file: pathlib.Path
     format: str
     crs: str
     features: list[Feature] = field(default_factory=list)
     frame: str | None = None
+    in_metres: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -113,7 +127,14 @@ class Content:
                 str(self.file), f"{problem}; it has {'; '.join(self.labels())}", remedy
             )
         taken = set(chosen)
-        others = [f for f in self.features if not (f in taken or (f.spare and f.kind == "polygon"))]
+        others = [
+            f
+            for f in self.features
+            if not (f in taken or f.implied or (f.spare and f.kind == "polygon"))
+        ]
+        if purpose == "line":
+            for caveat in dict.fromkeys(text for feature in chosen for text in feature.caveats):
+                self.warn(caveat)
         if others and select is None:
             took, left = ("; ".join(self.labels(features)) for features in (chosen, others))
             self.warn(f"took {took}, and not {left}. {remedy}")
@@ -126,13 +147,18 @@ class Content:
             "polygon": (("polygon",), ("line",), ("points",)),
             "points": (("points",), ("line",), ("polygon",)),
         }[purpose]
-        features = [f for f in self.features if not f.spare or f.kind == purpose != "line"]
+        features = [f for f in self.features if not f.spare or f.kind == purpose == "polygon"]
         groups = ([f for f in features if f.kind in kinds] for kinds in preferences)
         return next(filter(None, groups), [])
 
     def _named(self, name: str) -> list[Feature]:
         numbered = [f for number, f in enumerate(self.features, 1) if str(number) == name]
-        return numbered or [f for f in self.features if f.name.casefold() == name.casefold()]
+        name = name.casefold()
+        return (
+            numbered
+            or [f for f in self.features if f.name.casefold() == name]
+            or [f for f in self.features if f.name.casefold().endswith(f".{name}")]
+        )
 
 
 def pairs(positions: Sequence[Sequence[float]]) -> Floats:

@@ -5,10 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-import numpy as np
-
-from persist_ros.formats.readers import geojson, mission
-from persist_ros.formats.readers.content import LOCAL, Content, Feature, Request
+from persist_ros.formats.readers import degrees, dji, geojson, mission
+from persist_ros.formats.readers.content import Content, Request
 from persist_ros.formats.readers.delimited import read_delimited
 from persist_ros.formats.readers.gpx import read_gpx
 from persist_ros.formats.readers.kml import read_kml, unpack_kmz
@@ -18,7 +16,7 @@ from persist_ros.formats.syntax.json import parse_json
 from persist_ros.formats.syntax.text import decode, quote, read_bytes
 from persist_ros.formats.syntax.xml import parse_xml
 from persist_ros.formats.syntax.yaml import parse_yaml
-from persist_ros.model.errors import InputError
+from persist_ros.model.errors import InputError, explained_by
 
 _IMAGE = re.compile(rb"\x89PNG|\xff\xd8\xff|P[1-6]\r?\n")
 _YAML_START = re.compile(r"^(- +[\w\[{]|[\w-]+: *\n+ *(- |[\w-]+:)|image: )", re.MULTILINE)
@@ -30,19 +28,35 @@ def parse_file(file: Path) -> Entry | Content | str:
     data = read_bytes(file)
     if _IMAGE.match(data):
         raise InputError(str(file), "is an image", "For a map, give its YAML file, as a map.")
-    text = decode(unpack_kmz(data, file) if data.startswith(b"PK\3\4") else data, file)
+    if data.startswith(b"PK\3\4"):
+        return _read_kmz(data, file)
+    text = decode(data, file)
     head, suffix = text.lstrip()[:_HEAD], file.suffix.lower()
     if mission.WPL_HEADER.search(head) and mission.WPL_HEADER.search(text):
         return mission.read_wpl(text, file)
     if suffix in (".yaml", ".yml"):
-        return parse_yaml(text, file, fold_case=True)
+        return parse_yaml(text, file, fold_case=True, several=True)
     if head.startswith("<") or suffix in (".gpx", ".kml"):
         return _read_xml(text, file)
     if suffix in (".csv", ".tsv"):
         return text
     if head.startswith(("{", "[")) or suffix in (".json", ".geojson", ".plan"):
         return parse_json(text, file, fold_case=True)
-    return parse_yaml(text, file, fold_case=True) if _YAML_START.search(head) else text
+    return (
+        parse_yaml(text, file, fold_case=True, several=True) if _YAML_START.search(head) else text
+    )
+
+
+def _read_kmz(data: bytes, file: Path) -> Content:
+    document, flight, unread = unpack_kmz(data, file)
+    if flight is None:
+        content = _read_xml(decode(document, file), file)
+    else:
+        waylines, template = (parse_xml(decode(part, file), file) for part in (flight, document))
+        content = dji.read_dji(waylines, template, file)
+    if unread:
+        content.warn(f"also holds {', '.join(map(quote, unread[:10]))}, which was not read.")
+    return content
 
 
 def _read_xml(text: str, file: Path) -> Content:
@@ -50,7 +64,7 @@ def _read_xml(text: str, file: Path) -> Content:
     if root.tag == "gpx":
         return read_gpx(root, file)
     if root.tag in ("kml", "document", "folder"):
-        return read_kml(root, file)
+        return dji.read_dji(root, None, file) if dji.is_dji(root) else read_kml(root, file)
     raise InputError(str(file), f"is XML of the kind {quote(root.tag)}", "Give GPX or KML.")
 
 
@@ -67,36 +81,27 @@ def kind_of(parsed: Entry | Content | str) -> str:
 def read_content(request: Request, parsed: Entry | Content | str | None = None) -> Content:
     """The features of a file, which may have been `parsed` already."""
     content = _interpret(request, parse_file(request.file) if parsed is None else parsed)
-    if content.crs == LOCAL and not request.crs and any(map(_is_in_degrees, content.features)):
-        raise InputError(
-            str(request.file),
-            "is ambiguous: as metres its points are within centimetres, and they look like degrees",
-            "Name them lat and lon; or give `crs`, as EPSG:4326 with longitude first, "
-            "or as `local` for metres.",
-        )
+    with explained_by(content.warnings):
+        degrees.drop_null_fixes(content, request)
+        degrees.check_units(content, request)
     return content
-
-
-def _is_in_degrees(feature: Feature) -> bool:
-    points = feature.vertices
-    return bool(
-        1 < np.abs(points).max() <= 180
-        and 0 < np.ptp(points, axis=0).max() < 0.2
-        and (points != points.round(2)).any()
-    )
 
 
 def _interpret(request: Request, parsed: Entry | Content | str) -> Content:
     if isinstance(parsed, str):
         return read_delimited(parsed, request)
-    if request.columns or request.decimal:
-        raise InputError(str(request.file), "is no table", "Leave out `columns` and `decimal`.")
-    if isinstance(parsed, Content):
-        return parsed
-    if kind_of(parsed) != "geometry":
+    if isinstance(parsed, Entry) and kind_of(parsed) != "geometry":
         raise parsed.error(f"is a {kind_of(parsed)}", "Give a file of routes, areas or points.")
-    if "features" in parsed or ("type" in parsed and any(k in parsed for k in geojson.MEMBERS)):
-        return geojson.read_geojson(parsed)
-    if "filetype" in parsed or "groundstation" in parsed:
-        return mission.read_qgc_plan(parsed)
-    return read_waypoints(parsed)
+    content = parsed if isinstance(parsed, Content) else _read_document(parsed, request)
+    if request.decimal or (request.columns and content.format != "waypoints"):
+        raise InputError(str(request.file), "is no table", "Leave out `columns` and `decimal`.")
+    return content
+
+
+def _read_document(document: Entry, request: Request) -> Content:
+    typed = "type" in document and any(key in document for key in geojson.MEMBERS)
+    if typed or "features" in document:
+        return geojson.read_geojson(document)
+    if "filetype" in document or "groundstation" in document:
+        return mission.read_qgc_plan(document)
+    return read_waypoints(document, request)

@@ -21,7 +21,7 @@ def read_gpx(root: Element, file: Path) -> Content:
         if element.tag == "rte":
             content.add(Feature("line", name or "route", _positions(element.each("rtept"), file)))
         elif element.tag == "trk":
-            segments = [_positions(part.each("trkpt"), file) for part in element.each("trkseg")]
+            segments = [_fixes(part.each("trkpt"), content) for part in element.each("trkseg")]
             pieces = join_touching(segments)
             if len(pieces) > 1:
                 content.warn(f"joined {len(pieces)} segments of track {quote(name)} across gaps.")
@@ -32,6 +32,13 @@ def read_gpx(root: Element, file: Path) -> Content:
     table = Table.of_records(file, records, lambda row: at_line(file, marks[row].line))
     content.add(Feature("points", "waypoints", _positions(marks, file), table=table))
     return content
+
+
+def _fixes(points: list[Element], content: Content) -> Floats:
+    fixed = [point for point in points if point.text_of("fix").lower() != "none"]
+    if len(fixed) < len(points):
+        content.warn(f"left out {len(points) - len(fixed):,} track points with no fix.")
+    return _positions(fixed, content.file)
 
 
 def _positions(points: list[Element], file: Path) -> Floats:

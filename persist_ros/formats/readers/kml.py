@@ -25,24 +25,33 @@ _ZIP_ERRORS = (
 )
 
 
-def unpack_kmz(data: bytes, file: Path) -> bytes:
-    """The main document of a KMZ: its first .kml file."""
-    document = None
+def unpack_kmz(data: bytes, file: Path) -> tuple[bytes, bytes | None, list[str]]:
+    """A KMZ's first .kml file, DJI's waylines.wpml if it has that, and the other .kml's names."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            for member in sorted(archive.infolist(), key=lambda member: "/" in member.filename):
-                plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-                if plain and member.filename.lower().endswith(".kml"):
-                    document = archive.open(member).read(caps.MARKUP_BYTES + 1)
-                    break
+            members = [
+                member
+                for member in sorted(archive.infolist(), key=lambda member: "/" in member.filename)
+                if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+                and not member.filename.startswith("__MACOSX")
+            ]
+            documents, flights = (
+                [member for member in members if member.filename.lower().endswith(suffix)]
+                for suffix in (".kml", ".wpml")
+            )
+            texts = [
+                archive.open(member).read(caps.MARKUP_BYTES + 1)
+                for member in documents[:1] + flights[:1]
+            ]
     except _ZIP_ERRORS:
         raise InputError(str(file), "is a damaged archive", "Export it again.") from None
-    if document is None:
+    if not texts:
         raise InputError(
             str(file), "is an archive with no KML in it", "Unpack it; save a spreadsheet as CSV."
         )
-    check_size(file, len(document), caps.MARKUP_BYTES)
-    return document
+    check_size(file, sum(map(len, texts)), caps.MARKUP_BYTES)
+    unread = [member.filename for member in documents[1:] + flights[1:]]
+    return texts[0], texts[-1] if flights else None, unread
 
 
 def read_kml(root: Element, file: Path) -> Content:
@@ -51,20 +60,20 @@ def read_kml(root: Element, file: Path) -> Content:
     marks: list[tuple[Element, Floats]] = []
     for owner, placemark in enumerate(root.find("placemark")):
         name = placemark.text_of("name")
-        lines = [_positions(line, file) for line in placemark.find("linestring", "track")]
+        lines = [read_positions(line, file) for line in placemark.find("linestring", "track")]
         for line in join_touching(lines):
             content.add(Feature("line", name, line, owner=owner))
         for shape in placemark.find("polygon", "linearring"):
             outer = next(shape.find("outerboundaryis"), shape)
             holes = tuple(
-                _positions(ring, file)
+                read_positions(ring, file)
                 for boundary in shape.find("innerboundaryis")
                 for ring in boundary.find("linearring")
             )
             table = _properties([placemark], file)
-            content.add(Feature("polygon", name, _positions(outer, file), holes, table, owner))
+            content.add(Feature("polygon", name, read_positions(outer, file), holes, table, owner))
         for point in placemark.find("point"):
-            marks += [(placemark, position) for position in _positions(point, file)]
+            marks += [(placemark, position) for position in read_positions(point, file)]
     table = _properties([placemark for placemark, _ in marks], file)
     content.add(Feature("points", "points", np.array([at for _, at in marks]), table=table))
     if next(root.find("networklink"), None):
@@ -83,7 +92,8 @@ def _properties(placemarks: list[Element], file: Path) -> Table:
     return Table.of_records(file, records, lambda row: at_line(file, placemarks[row].line))
 
 
-def _positions(shape: Element, file: Path) -> Floats:
+def read_positions(shape: Element, file: Path) -> Floats:
+    """(k, 2) the longitudes and latitudes within `shape`."""
     positions = []
     for element in shape.find("coordinates", "coord"):
         where = at_line(file, element.line)

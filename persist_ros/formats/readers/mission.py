@@ -3,44 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature, pairs
+from persist_ros.formats.readers.mission_items import MOST_ITEMS, Item, add_routes
 from persist_ros.formats.readers.table import parse_number
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import at_line, check_count, quote
-from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 
 WPL_HEADER = re.compile(r"^[ \t]*QGC[ \t]+WPL[ \t]+(\d+)[ \t,;]*$", re.IGNORECASE | re.MULTILINE)
-
-# MAV_CMD and MAV_FRAME numbers.
-WAYPOINT, RETURN_TO_LAUNCH, TAKEOFF, SPLINE_WAYPOINT = 16, 20, 22, 82
-JUMP, CHANGE_SPEED, JUMP_TAG, JUMP_TO_TAG = 177, 178, 600, 601
-_LOITERS = (17, 18, 19, 31)
-_GLOBAL_FRAMES = (0, 3, 5, 6, 10, 11)
-_MOST_ITEMS, _MOST_JUMPS = 65_535, 100
-
-
-@dataclass(frozen=True)
-class _Item:
-    """`number` is what a jump refers to. A parameter that is unset is None."""
-
-    where: str
-    number: float | None
-    command: float
-    frame: float
-    params: Sequence[float | None]
 
 
 def read_wpl(text: str, file: Path) -> Content:
     """A plain-text mission. In version 110 item 0 is the home position."""
     content = Content(file, "QGC WPL mission", WGS84)
-    check_count(file, text.count("\n") / 2, _MOST_ITEMS, "mission items", "Thin it out.")
+    check_count(file, text.count("\n") / 2, MOST_ITEMS, "mission items", "Thin it out.")
     before, version, body = WPL_HEADER.split(text, maxsplit=1)
     items = []
     for number, line in enumerate(body.split("\n"), start=before.count("\n") + 1):
@@ -49,12 +29,12 @@ def read_wpl(text: str, file: Path) -> Content:
             items.append(_read_row(row, at_line(file, number)))
     if version == "110" and items and items[0].number == 0:
         content.notes.append("Item 0 is the home position, and no part of the route.")
-        items[0] = _Item(items[0].where, 0, 0, 0, ())
-    _add_routes(items, content)
+        items[0] = Item(items[0].where, 0, 0, 0, ())
+    add_routes(items, content)
     return content
 
 
-def _read_row(row: str, where: str) -> _Item:
+def _read_row(row: str, where: str) -> Item:
     cells = row.replace(";", " ").split()
     if len(cells) < 11 or cells[0].endswith(","):
         cells = row.split(",")
@@ -64,7 +44,7 @@ def _read_row(row: str, where: str) -> _Item:
         raise InputError(
             where, f"is not a mission item: {quote(row)}", "Give twelve numbers, between tabs."
         )
-    return _Item(where, values[0], values[3] or 0, values[2] or 0, values[4:11])
+    return Item(where, values[0], values[3] or 0, values[2] or 0, values[4:11])
 
 
 def read_qgc_plan(document: Entry) -> Content:
@@ -73,7 +53,7 @@ def read_qgc_plan(document: Entry) -> Content:
     entries = document.unwrap("mission").each("items")
     if document.get("complexitems"):
         raise document.error("is in an old format", "Open it in QGroundControl and save it again.")
-    _add_routes([item for entry in entries for item in _read_items(entry, content)], content)
+    add_routes([item for entry in entries for item in _read_items(entry, content)], content)
     fences = document["geofence"].each("polygons") if "geofence" in document else []
     inside = [fence for fence in fences if fence.get("inclusion", True)]
     for name, owners in (("survey outline", entries), ("geofence", inside)):
@@ -83,7 +63,7 @@ def read_qgc_plan(document: Entry) -> Content:
     return content
 
 
-def _read_items(entry: Entry, content: Content) -> Iterator[_Item]:
+def _read_items(entry: Entry, content: Content) -> Iterator[Item]:
     kind = str(entry.get("complexitemtype", ""))
     if "transectstylecomplexitem" in entry and entry["transectstylecomplexitem"].each("items"):
         for item in entry["transectstylecomplexitem"]["items"]:
@@ -99,7 +79,7 @@ def _read_items(entry: Entry, content: Content) -> Iterator[_Item]:
     else:
         listed = entry.each("params") or [entry[f"param{index}"] for index in range(1, 5)]
         params = [_parameter(item) for item in listed + entry.each("coordinate")]
-        yield _Item(
+        yield Item(
             entry.where,
             entry.get("dojumpid", entry.get("id")),
             entry["command"].number(),
@@ -110,68 +90,3 @@ def _read_items(entry: Entry, content: Content) -> Iterator[_Item]:
 
 def _parameter(entry: Entry) -> float | None:
     return None if str(entry.value).lower() in ("none", "nan") else entry.number()
-
-
-def _add_routes(items: list[_Item], content: Content) -> None:
-    """Add each circuit that a jump back makes; and the whole mission, spare if there is one."""
-    jumps = [index for index, item in enumerate(items) if item.command in (JUMP, JUMP_TO_TAG)]
-    check_count(content.file, len(items), _MOST_ITEMS, "mission items", "Thin it out.")
-    check_count(content.file, len(jumps), _MOST_JUMPS, "jumps", "Keep the one circuit.")
-    targets = {index: _target(items[index], items) for index in jumps}
-    circuits = [(target, index) for index, target in targets.items() if target < index]
-    skips = {i: target for i, target in targets.items() if target > i and items[i].params[1]}
-    if skips:
-        content.warn("jumps forward, so the items that it skips were left out.")
-    for number, (start, end) in enumerate(circuits, start=1):
-        name = f"circuit {number}" if len(circuits) > 1 else "circuit"
-        content.add(Feature("line", name, _waypoints(items, start, end, skips)))
-    route = _waypoints(items, 0, len(items), skips)
-    if not any(len(circuit.vertices) == len(route) for circuit in content.features):
-        content.add(Feature("line", "whole mission", route, spare=bool(content.features)))
-    _account_for_others(items, content)
-
-
-def _target(jump: _Item, items: list[_Item]) -> int:
-    wanted = jump.params[0]
-    for index, item in enumerate(items):
-        tag = item.params[0] if item.command == JUMP_TAG else None
-        if wanted is not None and wanted == (item.number if jump.command == JUMP else tag):
-            return index
-    raise InputError(jump.where, f"jumps to item {wanted}, which is not there", "Correct the jump.")
-
-
-def _is_waypoint(item: _Item) -> bool:
-    return item.command in (WAYPOINT, SPLINE_WAYPOINT)
-
-
-def _has_position(item: _Item) -> bool:
-    """Zero for both latitude and longitude means wherever the vehicle is."""
-    return any(item.params[4:6])
-
-
-def _waypoints(items: list[_Item], index: int, end: int, skips: dict[int, int]) -> Floats:
-    positions = []
-    while index < end:
-        item, index = items[index], skips.get(index, index + 1)
-        if _is_waypoint(item) and _has_position(item):
-            latitude, longitude = item.params[4:6]
-            if item.frame not in _GLOBAL_FRAMES or latitude is None or longitude is None:
-                raise InputError(
-                    item.where,
-                    f"has no latitude and longitude (its MAV_FRAME is {item.frame:g})",
-                    "Give the waypoint both, in a global frame.",
-                )
-            positions.append((longitude, latitude))
-    return pairs(positions)
-
-
-def _account_for_others(items: list[_Item], content: Content) -> None:
-    others = Counter(item.command for item in items if item.command and not _is_waypoint(item))
-    if others:
-        commands = ", ".join(f"{command:g}" for command in list(others)[:20])
-        content.notes.append(f"{others.total()} items are no waypoints (commands {commands}).")
-    unplaced = sum(_is_waypoint(item) and not _has_position(item) for item in items)
-    loiters = sum(others[command] for command in _LOITERS)
-    for count, what in ((unplaced, "waypoints without a position"), (loiters, "loiter items")):
-        if count:
-            content.warn(f"left out {count} {what}.")

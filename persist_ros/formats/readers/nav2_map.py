@@ -5,11 +5,13 @@ from __future__ import annotations
 import io
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 
 from persist_ros.formats.readers.detect import parse_file
+from persist_ros.formats.readers.positions import is_number_like
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry, describe
 from persist_ros.formats.syntax.text import check_count, read_bytes
@@ -22,39 +24,76 @@ _MODES = ("trinary", "scale", "raw")
 _UNKNOWN_GREY = 205  # what map savers paint unknown cells
 
 
+class _Pixels(NamedTuple):
+    """Each pixel's grey as a whole number, and that of white; for colour, red + green + blue."""
+
+    levels: np.ndarray
+    white: int
+    opaque: Bools | None = None
+    sums: np.ndarray | None = None
+
+
 def read_map(file: Path) -> tuple[SiteMap, list[str]]:
     """The map as Nav2's map server would serve it, and warnings."""
     document = parse_file(file)
     if not isinstance(document, Entry) or "image" not in document:
         raise InputError(str(file), "is not a Nav2 map", "Give the YAML file with the key `image`.")
     resolution = _within(document["resolution"], 1e-6, 1e6)
-    x, y, yaw = (
-        _within(document["origin"][i], -caps.COORDINATE, caps.COORDINATE) for i in range(3)
-    )
+    found: list[str] = []
+    pose = _read_pose(document["origin"], found)
     mode = str(document.get("mode") or "trinary").lower()
     if mode not in _MODES:
         raise document["mode"].error(f"is {describe(mode)}", f"Choose from {', '.join(_MODES)}.")
     image = document["image"].path()
-    levels, white, opaque = _read_pixels(image)
+    levels, white, opaque, sums = _read_pixels(image)
     is_free, is_occupied = _classify(np.arange(white + 1) / white, mode, document)
     free, occupied = is_free[levels], is_occupied[levels]
+    if sums is not None:
+        averaged = _classify(np.arange(3 * white + 1) / (3 * white), mode, document)
+        found += _reconcile(image, free, occupied, *(verdicts[sums] for verdicts in averaged))
     if opaque is not None and mode != "raw":
         free &= opaque
         occupied &= opaque
     grey = round(_UNKNOWN_GREY / 255 * white)
-    found = []
     if is_free[grey] and mode == "trinary" and (count := np.count_nonzero(free & (levels == grey))):
         found.append(
             f"{document['free_thresh'].where}: {document.get('free_thresh')} makes {count:,} cells "
             f"of the grey {_UNKNOWN_GREY}, which means unknown, count as free. "
             "Lower it to 0.196 to leave them out."
         )
-    return SiteMap(free[::-1], occupied[::-1], resolution, (x, y, yaw)), found
+    return SiteMap(free[::-1], occupied[::-1], resolution, pose), found
+
+
+def _read_pose(origin: Entry, found: list[str]) -> tuple[float, float, float]:
+    x, y = (_within(origin[i], -caps.COORDINATE, caps.COORDINATE) for i in range(2))
+    if str(origin[2].value).lower().lstrip("+-.") == "nan":  # as saved from a zero quaternion
+        found.append(f"{origin[2].where}: the map's yaw is not a number, and was taken as 0.")
+        return x, y, 0.0
+    yaw = _within(origin[2], -caps.COORDINATE, caps.COORDINATE)
+    if abs(yaw) > 2 * np.pi + 0.01:
+        found.append(f"{origin[2].where}: {yaw:g} was taken as radians, as the map server does.")
+    return x, y, yaw
+
+
+def _reconcile(
+    image: Path, free: Bools, occupied: Bools, also_free: Bools, also_occupied: Bools
+) -> list[str]:
+    """Where two readings of a colour differ, keep the more cautious in `free` and `occupied`."""
+    count = np.count_nonzero((free != also_free) | (occupied != also_occupied))
+    free &= also_free
+    occupied |= also_occupied
+    warning = (
+        f"{image}: has {count:,} coloured cells that Nav2 reads in two ways: Jazzy's map server "
+        "converts colour to grey, and Humble's averages it. They count as free only if both say "
+        "so, and as occupied if either does. Save the map in grey to settle it."
+    )
+    return [warning] * bool(count)
 
 
 def _within(entry: Entry, low: float, high: float) -> float:
-    if not low <= entry.number() <= high:
-        raise entry.error(f"is {entry.value}", f"Give a number from {low:g} to {high:g}.")
+    if not is_number_like(entry.value) or not low <= entry.number() <= high:
+        remedy = f"Give the map's own value, a number from {low:g} to {high:g}."
+        raise entry.error(f"is {describe(entry.value)}", remedy)
     return entry.number()
 
 
@@ -73,8 +112,7 @@ def _classify(shades: Floats, mode: str, document: Entry) -> tuple[Bools, Bools]
     return occupancy <= free, occupancy > max(free, np.nextafter(occupied, -1))
 
 
-def _read_pixels(file: Path) -> tuple[np.ndarray, int, Bools | None]:
-    """Each pixel's brightness as a whole number, that of white, and which pixels are opaque."""
+def _read_pixels(file: Path) -> _Pixels:
     data = read_bytes(file)
     remedy = "Crop the map, or save it at a coarser resolution."
     try:
@@ -97,13 +135,17 @@ def _read_pixels(file: Path) -> tuple[np.ndarray, int, Bools | None]:
         ) from None
 
 
-def _brightness(image: Image.Image) -> tuple[np.ndarray, int, Bools | None]:
+def _brightness(image: Image.Image) -> _Pixels:
     if image.mode.startswith("I"):
-        return np.asarray(image).clip(0, 65535).astype(np.uint16), 65535, None
+        return _Pixels(np.asarray(image).clip(0, 65535).astype(np.uint16), 65535)
     opaque = None
     if image.mode.endswith("A") or "transparency" in image.info:
-        image = image if image.mode == "LA" else image.convert("RGBA")
+        image = image if image.mode in ("LA", "RGBA") else image.convert("RGBA")
         opaque = np.asarray(image.getchannel("A")) == 255
     if image.mode in ("1", "L", "LA"):
-        return np.asarray(image.convert("L")), 255, opaque
-    return np.asarray(image.convert("RGB")).sum(axis=2, dtype=np.uint16), 3 * 255, opaque
+        return _Pixels(np.asarray(image.convert("L")), 255, opaque)
+    image = image if image.mode in ("RGB", "RGBA") else image.convert("RGB")
+    sums = np.zeros((image.height, image.width), dtype=np.uint16)
+    for channel in "RGB":
+        sums += np.asarray(image.getchannel(channel))
+    return _Pixels(np.asarray(image.convert("L")), 255, opaque, sums)  # luma, as in Jazzy's server

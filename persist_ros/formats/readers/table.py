@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from persist_ros.formats.syntax.text import quote, suggest
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-"}
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?", re.ASCII)
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -42,6 +43,11 @@ def parse_number(cell: str, decimal: str = ".", certain: bool = False) -> float 
 def is_numeric(cell: str) -> bool:
     """Whether `cell` is a number with either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Whether `cell` is empty, or says that it has no value."""
+    return cell.strip().lower() in _MISSING
 
 
 def guess_decimal(cells: Iterable[str], otherwise: str) -> str:
@@ -72,6 +78,15 @@ class Table:
         names = list(dict.fromkeys(name for record in records for name in record))
         return cls(str(source), names, lambda i: [str(r.get(names[i], "")) for r in records], where)
 
+    def only(self, kept: Bools) -> Table:
+        """The table with some of its rows."""
+        rows = np.flatnonzero(kept)
+        return replace(
+            self,
+            cells=lambda column: list(itertools.compress(self.cells(column), kept)),
+            where=lambda row: self.where(int(rows[row])),
+        )
+
     def index(self, column: str | int) -> int:
         """The column with this name, in any letter case, or with this number, counted from 1."""
         found = [i for i, name in enumerate(self.names) if name == str(column)] or [
@@ -98,8 +113,8 @@ class Table:
         joined = "".join(cells)
         if "_" not in joined and (self.decimal == "." or "." not in joined):
             with contextlib.suppress(ValueError):  # the quick way, for plain numbers
-                values = np.array([float(cell.replace(self.decimal, ".")) for cell in cells])
-                if np.isfinite(values).all():
+                values = np.array([float(c.replace(self.decimal, ".") or "nan") for c in cells])
+                if (~np.isinf(values) if allow_missing else np.isfinite(values)).all():
                     return values
         return np.array(
             [self._number(cell, row, column, allow_missing) for row, cell in enumerate(cells)]
@@ -109,7 +124,7 @@ class Table:
         number = parse_number(cell, self.decimal, self.decimal_is_given)
         if number is not None:
             return number
-        if cell.strip().lower() in _MISSING:
+        if is_missing(cell):
             if allow_missing:
                 return math.nan
             problem, remedy = "which is a missing value", "Fill it in, or remove the row."

@@ -40,7 +40,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _names(line: str, separator: str) -> list[str]:
-    line = re.sub(r'^ *("?)[#%/]+ *', r"\1", line)
+    line = re.sub(r'^ *("?)(?:[#%]|//)[#%/]* *', r"\1", line)
     if separator == " ":
         line = re.sub(r"(?<=\S) ([\[(])", r"\1", line)  # keeps `x [m]` together
     return [name.strip() for name in _split(line, separator)]
@@ -96,8 +96,13 @@ def read_table(text: str, request: Request, content: Content) -> tuple[Table, bo
     if not rows:
         raise InputError(str(file), "has a header but no rows", "Add one point a row.")
     width = len(names) or len(_split(rows[0][1], separator))
+    regular = separator != " " and all(
+        line.count(separator) == width - 1 and '"' not in line for _, line in rows
+    )
 
     def cells(column: int) -> list[str]:
+        if regular:  # the quick way
+            return [line.split(separator, column + 1)[column] for _, line in rows]
         found = []
         for number, line in rows:
             row = _split(line, separator)

@@ -1,4 +1,4 @@
-"""Named loops, for trying things out before there is a real route."""
+"""Named routes, for trying things out before there is a real route."""
 
 from __future__ import annotations
 

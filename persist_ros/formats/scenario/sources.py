@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import pathlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,11 +15,13 @@ from shapely.validation import explain_validity
 from persist_ros.formats.places.frame import Frame
 from persist_ros.formats.places.routes import close_route, long_closing_leg, read_route
 from persist_ros.formats.readers.content import Content, Feature, Kind, Request
+from persist_ros.formats.readers.degrees import likeness
 from persist_ros.formats.readers.detect import read_content
 from persist_ros.formats.scenario.shapes import draw_shape
 from persist_ros.formats.schema.forms import FILE_OPTIONS
+from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
-from persist_ros.formats.syntax.text import check_file
+from persist_ros.formats.syntax.text import check_count, check_file
 from persist_ros.model.errors import InputError
 from persist_ros.model.path import Path
 from persist_ros.model.site import Origin
@@ -31,32 +35,42 @@ class Sources:
         self.frame = Frame(origin and Origin(float(origin["latitude"]), float(origin["longitude"])))
         self.warnings: list[str] = []
         self._frame_name = document.get("frame", "map")
+        self._paths: dict[str, Path] = {}  # a team may share one long route
+        self._vertices = 0
 
     def path(self, entry: Entry) -> Path:
-        """The loop of a robot's `path`."""
+        """The route of a robot's `path`."""
+        key = repr(entry.value)
+        if key not in self._paths:
+            self._paths[key] = self._read_path(entry)
+        self._vertices += len(self._paths[key].vertices)
+        check_count(
+            entry.where, self._vertices, caps.TEAM_VERTICES, "vertices in all routes together",
+            "Simplify the routes.",
+        )  # fmt: skip
+        return self._paths[key]
+
+    def _read_path(self, entry: Entry) -> Path:
         out_and_back = entry.get("out_and_back", False)
         if "shape" in entry:
             return close_route(self.frame.admit(draw_shape(entry), entry.where), entry.where)
         if "points" in entry or isinstance(entry.value, list):
             vertices = self._inline(entry.unwrap("points")).vertices
             return close_route(vertices, entry.where, out_and_back)
-        request, content = self._open(entry)
-        vertices = read_route(content, request, self.frame)
-        path = close_route(vertices, str(request.file), out_and_back)
-        if "out_and_back" not in entry and (warning := long_closing_leg(vertices)):
-            content.warn(warning)
-        self.warnings += content.warnings
+        with self._open(entry) as (request, content):
+            vertices = read_route(content, request, self.frame)
+            path = close_route(vertices, str(request.file), out_and_back)
+            if "out_and_back" not in entry and (warning := long_closing_leg(vertices)):
+                content.warn(warning)
         return path
 
     def features(self, entry: Entry, purpose: Kind, select: str | None = None) -> list[Feature]:
         """An inline list, or what is chosen from a file; `select` is the default choice."""
         if isinstance(entry.value, list):
             return [self._inline(entry)]
-        request, content = self._open(entry)
-        chosen = content.choose(purpose, request.select or select)
-        features = [self.frame.place(feature, content, request.crs) for feature in chosen]
-        self.warnings += content.warnings
-        return features
+        with self._open(entry) as (request, content):
+            chosen = content.choose(purpose, request.select or select)
+            return [self.frame.place(feature, content, request.crs) for feature in chosen]
 
     def area(self, entry: Entry) -> Any:
         """The shapely shape of the chosen polygons together."""
@@ -64,9 +78,16 @@ class Sources:
 
     def _inline(self, entry: Entry) -> Feature:
         points = np.array(entry.value, dtype=float)
+        if likeness(points) == "likely":
+            self.warnings.append(
+                f"{entry.where}: was taken as metres, but looks like degrees. "
+                "Put degrees in a file, under the names lat and lon."
+            )
         return Feature("points", "", self.frame.admit(points, entry.where))
 
-    def _open(self, entry: Entry) -> tuple[Request, Content]:
+    @contextlib.contextmanager
+    def _open(self, entry: Entry) -> Iterator[tuple[Request, Content]]:
+        """A file's content. Its warnings are gathered in the end, even after an error."""
         options = {key: entry.get(key) for key in FILE_OPTIONS if key != "file"}
         request = Request(existing_file(entry.unwrap("file")), **options)
         content = read_content(request)
@@ -75,7 +96,10 @@ class Sources:
                 f"is in the frame {content.frame!r}, but was taken as it stands for "
                 f"{self._frame_name!r}. Set `frame` if the two differ."
             )
-        return request, content
+        try:
+            yield request, content
+        finally:
+            self.warnings += content.warnings
 
 
 def existing_file(entry: Entry) -> pathlib.Path:

@@ -14,6 +14,7 @@ FEATURES = 100_000  # lines and polygons in a file
 PIXELS = 150_000_000
 POINTS = 4_000_000  # in a field, or rows in a table
 VERTICES = 1_000_000  # in a route
+TEAM_VERTICES = 4_000_000  # in all of a scenario's routes
 ROBOTS = 1_000
 COORDINATE = 1e9  # metres
 FLAT_RADIUS = 100_000.0  # metres from the origin; there, lengths are short by 0.012 %

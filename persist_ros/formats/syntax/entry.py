@@ -105,7 +105,7 @@ class Entry:
             with contextlib.suppress(ValueError):
                 number = float(number)
         if not is_number(number):
-            raise self.error(f"is {describe(self.value)}", "Give a finite number, such as 1.5.")
+            raise self.error(f"is {describe(self.value)}", "Give a finite number.")
         return float(number)
 
     def text(self) -> str:

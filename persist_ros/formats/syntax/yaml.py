@@ -32,12 +32,15 @@ _PLAIN_TAGS = {None, "!"} | {
 }
 
 
-def parse_yaml(text: str, file: Path, fold_case: bool = False) -> Entry:
-    """The one document in `text`. With `fold_case`, keys are put in lower case."""
+def parse_yaml(text: str, file: Path, fold_case: bool = False, several: bool = False) -> Entry:
+    """The one document in `text`. With `fold_case`, keys are put in lower case.
+
+    With `several`, more than one document, as `ros2 topic echo` prints them, make a list.
+    """
     check_size(file, len(text), caps.YAML_BYTES)
     check_count(file, text.count(",") + text.count("\n"), caps.VALUES, "values", _USE_CSV)
     try:
-        return Entry(_Builder(text.replace("\xa0", " "), file, fold_case).document(), file)
+        return Entry(_Builder(text.replace("\xa0", " "), file, fold_case).document(several), file)
     except yaml.MarkedYAMLError as error:
         mark, start = error.problem_mark, error.context_mark
         context = f", {error.context} from line {start.line + 1}" if start else ""
@@ -50,6 +53,10 @@ def parse_yaml(text: str, file: Path, fold_case: bool = False) -> Entry:
         raise InputError(
             str(file), "holds characters that YAML forbids", "Save it as plain UTF-8 text."
         ) from None
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 def _scalar(event: Any) -> Any:
@@ -71,20 +78,20 @@ class _Builder:
         self._aliased = 0
         self._deepest = 0
 
-    def document(self) -> Any:
-        found = None
+    def document(self, several: bool) -> Any:
+        found = LinedList()
         while not isinstance(event := self._next(), yaml.StreamEndEvent):
-            if isinstance(event, yaml.NodeEvent):
-                value = self._value(event, 0)
-                if found is not None and value is not None:
+            if isinstance(event, yaml.NodeEvent) and (value := self._value(event, 0)) is not None:
+                if found and not several:
                     raise self._error(event, "begins a second document", "Keep one in a file.")
-                found = found if value is None else value
-        if found is None:
+                found.append(value)
+                found.lines.append(_line(event))
+        if not found:
             raise InputError(str(self._file), "is empty", "Check that it is the right file.")
-        return found
+        return found if len(found) > 1 else found[0]
 
     def _error(self, event: Any, problem: str, remedy: str) -> InputError:
-        return InputError(at_line(self._file, event.start_mark.line + 1), problem, remedy)
+        return InputError(at_line(self._file, _line(event)), problem, remedy)
 
     def _reach(self, event: Any, depth: int) -> None:
         if depth > caps.NESTING:
@@ -133,14 +140,14 @@ class _Builder:
             return self._mapping(depth + 1)
         items = LinedList()
         while not isinstance(event := self._next(), yaml.SequenceEndEvent):
-            items.lines.append(event.start_mark.line + 1)
+            items.lines.append(_line(event))
             items.append(self._value(event, depth + 1))
         return items
 
     def _mapping(self, depth: int) -> LinedDict:
         mapping = LinedDict()
         while not isinstance(event := self._next(), yaml.MappingEndEvent):
-            line = event.start_mark.line + 1
+            line = _line(event)
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, "has a key that is not a word", "Write `key: value`.")
             key = event.value.strip().lower() if self._fold_case else event.value

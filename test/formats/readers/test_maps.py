@@ -59,6 +59,13 @@ def test_transparent_pixels_are_unknown(save):
     assert drawn(save(image)) == "#?? .?."
 
 
+def test_a_colour_is_free_only_if_both_map_servers_say_so(save):
+    yellow, pink, green, blue = (255, 255, 0), (255, 160, 255), (0, 255, 0), (0, 60, 255)
+    colours = np.array([[yellow, pink, green, blue, (255, 255, 240)]], dtype=np.uint8)
+    file = save(Image.fromarray(colours))
+    assert drawn(file) == "??##." and warned(inspect(file), "4 coloured cells")
+
+
 def test_unknown_grey_that_counts_as_free_is_reported(save):
     facts = inspect(save(Image.fromarray(GREYS), free_thresh=0.25))
     assert facts["free_cells"] == 4 and warned(facts, "free_thresh")

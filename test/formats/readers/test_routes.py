@@ -66,7 +66,7 @@ def test_waypoints_come_in_many_layouts(write, text):
         ("- {x: 0, y: 0}\n- {lat: 3, lon: 4}", "another frame"),
         ("- [46.8001, 7.1501]\n- [46.8034, 7.1523]", "look like degrees"),
         ("day: [[0, 0], [1, 1]]\nnight: [[0, 0], [2, 2]]", "2 candidates; it has 1 'day'"),
-        ("path_x: [0, 3, 3]\npath_y: [0, 0, 4]", "holds no waypoints"),
+        ("path_x: [0, 3, 3]\npath_y: [0, 0]", "3 values of x and 2 of y"),
         ("rate: 5", "holds no waypoints"),
     ],
 )
