@@ -17,6 +17,7 @@ from persist_ros.model.site import SiteMap
 
 _CANDIDATES_A_POINT = 8  # how many more places than points may be tried
 _MOST_SAMPLES = 4_000_000
+_BATCH = 1_000_000  # places tried at once, which bounds the memory
 _TILE = 32  # points a side: a tile of a map that is far from every route is passed over whole
 
 
@@ -54,12 +55,14 @@ def fill_area(area: Any, spacing: float, where: str) -> Floats:
         middle + spacing * (np.arange(count) - (count - 1) / 2)
         for middle, count in zip((low + high) / 2, counts, strict=True)
     )
-    points = grid(x, y)
-    return points[inside(area, points)]
+    bands = (
+        grid(x, rows) for rows in np.array_split(y, min(len(y), x.size * y.size // _BATCH + 1))
+    )
+    return np.concatenate([points[inside(area, points)] for points in bands])
 
 
 def sample(path: Path, step: float) -> Floats:
-    """Places along a path, its vertices among them, `step` apart unless that makes millions."""
+    """Places along a route, its vertices among them, `step` apart unless that makes millions."""
     count = math.ceil(min(path.length / step, _MOST_SAMPLES))
     return path.position_at(np.union1d(np.linspace(0, path.length, count + 1), path.arcs))
 
@@ -83,22 +86,35 @@ def near_routes(points: Floats, paths: Sequence[Path], within: float) -> Bools:
 
 
 def fill_corridor(paths: Sequence[Path], spacing: float, within: float, where: str) -> Floats:
-    """The points near the paths, of a grid through the first vertex.
+    """The points near the routes, of a grid through the first vertex.
 
-    Only the tiles beside a path are tried, so a long thin route costs no more than its points.
+    Only the tiles beside a route are tried, so a long thin route costs no more than its points.
     """
     reach = within / spacing
-    length = sum(path.length for path in paths) / spacing
-    check_points(where, (length + 2 * reach) * max(2 * reach, 1))
+    check_points(where, math.pi * reach**2 / 2)
+    check_points(where, max(np.ptp(path.vertices, axis=0).max() for path in paths) / spacing)
     anchor, side = paths[0].vertices[0], math.ceil(1.25 * reach)
-    along = np.concatenate([sample(path, side * spacing / 4) for path in paths])
-    tiles = np.unique(np.floor((along - anchor) / (side * spacing)) @ [1, 1j])
+    length = sum(path.length for path in paths)
+    remedy = "Space the points more widely, or shorten the routes."
+    check_count(where, length / (side * spacing), _MOST_SAMPLES, "widths of corridor", remedy)
+    crossed = [
+        np.unique(
+            np.floor((sample(path, side * spacing / 4) - anchor) / (side * spacing)) @ [1, 1j]
+        )
+        for path in paths
+    ]
     around, cells = (
         grid(steps, steps) @ [1, 1j] for steps in (np.arange(-1.0, 2), np.arange(0.0, side))
     )
-    places = (side * np.unique(tiles[:, None] + around)[:, None] + cells).ravel()
-    points = anchor + spacing * np.column_stack([places.real, places.imag])
-    points = points[near_routes(points, paths, within)]
+    tiles = np.unique(np.unique(np.concatenate(crossed))[:, None] + around)
+    is_near, parts, count = _nearness(paths, within), [], 0
+    for batch in np.array_split(tiles, min(len(tiles), len(tiles) * side**2 // _BATCH + 1)):
+        places = (side * batch[:, None] + cells).ravel()
+        points = anchor + spacing * np.column_stack([places.real, places.imag])
+        parts.append(points[is_near(points, 0.0)])
+        count += len(parts[-1])
+        check_points(where, count)
+    points = np.concatenate(parts)
     return points[np.lexsort(points.T)]
 
 

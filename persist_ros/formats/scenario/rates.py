@@ -14,8 +14,9 @@ from persist_ros.formats.readers.table import parse_number
 from persist_ros.formats.scenario.field import Field
 from persist_ros.formats.scenario.sources import Sources, to_polygon
 from persist_ros.formats.schema.forms import RATE
+from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
-from persist_ros.formats.syntax.text import quote
+from persist_ros.formats.syntax.text import check_count, quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 
@@ -28,6 +29,7 @@ _ABBREVIATIONS = {
     "hr": "hour",
     "d": "day",
 }
+_UNIT_IN_NAME = re.compile(r"(/|per[ _]?)(min|minute|h|hr|hour|d|day)\W?$", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(\S{1,40}?) *(?:/| per ) *([a-z]{1,7})")
 
 
@@ -40,7 +42,23 @@ def read_rates(entry: Entry, field: Field, sources: Sources) -> Floats | float:
     seconds = SECONDS[entry.get("per", "second")]
     if entry.value.keys() <= {"base", "per"}:
         return _read_plain(entry["base"], len(field.points)) / seconds
-    return _read_parts(entry, field, sources) / seconds
+    key = repr(entry.value)
+    if key not in sources.rates:
+        _check_size(entry, len(field.points), len(sources.rates))
+        sources.rates[key] = _read_parts(entry, field, sources) / seconds
+    return sources.rates[key]
+
+
+def _check_size(entry: Entry, points: int, arrays: int) -> None:
+    parts = len(entry.each("zones")) + len(entry.each("hotspots"))
+    check_count(
+        entry.where, parts * points, caps.RATE_TERMS, "points times zones and hotspots",
+        "Space the points more widely, or give the rates as `samples`.",
+    )  # fmt: skip
+    check_count(
+        entry.where, (arrays + 1) * points, caps.RATES, "points times different maps of rates",
+        "Space the points more widely, or give the robots the same consumption.",
+    )  # fmt: skip
 
 
 def _read_text(entry: Entry) -> float:
@@ -80,6 +98,12 @@ def _read_parts(entry: Entry, field: Field, sources: Sources) -> Floats:
         rates += scale * _from_samples(entry, field.points, sources)
     elif "column" in entry:
         rates += scale * _column(field.features, entry["column"])
+    unit = _UNIT_IN_NAME.search(str(entry.get("column", "")))
+    if unit and "per" not in entry and "scale" not in entry:
+        sources.warnings.append(
+            f"{entry['column'].where}: was taken as a rate a second, but its name ends in "
+            f"{quote(unit[0])}. Give `per`."
+        )
     for zone in zones:
         _apply_zone(zone, rates, scale, field.points, sources)
     for hotspot in entry.each("hotspots"):

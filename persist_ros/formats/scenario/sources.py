@@ -22,6 +22,7 @@ from persist_ros.formats.schema.forms import FILE_OPTIONS
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import check_count, check_file
+from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.path import Path
 from persist_ros.model.site import Origin
@@ -37,6 +38,7 @@ class Sources:
         self._frame_name = document.get("frame", "map")
         self._paths: dict[str, Path] = {}  # a team may share one long route
         self._vertices = 0
+        self.rates: dict[str, Floats] = {}  # and one array of rates
 
     def path(self, entry: Entry) -> Path:
         """The route of a robot's `path`."""
@@ -57,7 +59,7 @@ class Sources:
         if "points" in entry or isinstance(entry.value, list):
             vertices = self._inline(entry.unwrap("points")).vertices
             return close_route(vertices, entry.where, out_and_back)
-        with self._open(entry) as (request, content):
+        with self._reading(entry) as (request, content):
             vertices = read_route(content, request, self.frame)
             path = close_route(vertices, str(request.file), out_and_back)
             if "out_and_back" not in entry and (warning := long_closing_leg(vertices)):
@@ -68,7 +70,7 @@ class Sources:
         """An inline list, or what is chosen from a file; `select` is the default choice."""
         if isinstance(entry.value, list):
             return [self._inline(entry)]
-        with self._open(entry) as (request, content):
+        with self._reading(entry) as (request, content):
             chosen = content.choose(purpose, request.select or select)
             return [self.frame.place(feature, content, request.crs) for feature in chosen]
 
@@ -85,9 +87,8 @@ class Sources:
             )
         return Feature("points", "", self.frame.admit(points, entry.where))
 
-    @contextlib.contextmanager
-    def _open(self, entry: Entry) -> Iterator[tuple[Request, Content]]:
-        """A file's content. Its warnings are gathered in the end, even after an error."""
+    def open(self, entry: Entry) -> tuple[Request, Content]:
+        """The options and the content of a file, whose warnings are the caller's to gather."""
         options = {key: entry.get(key) for key in FILE_OPTIONS if key != "file"}
         request = Request(existing_file(entry.unwrap("file")), **options)
         content = read_content(request)
@@ -96,6 +97,13 @@ class Sources:
                 f"is in the frame {content.frame!r}, but was taken as it stands for "
                 f"{self._frame_name!r}. Set `frame` if the two differ."
             )
+        return request, content
+
+    _open = open
+
+    @contextlib.contextmanager
+    def _reading(self, entry: Entry) -> Iterator[tuple[Request, Content]]:
+        request, content = self.open(entry)
         try:
             yield request, content
         finally:

@@ -113,3 +113,50 @@ def test_samples_on_one_line_give_the_nearest_and_repeats_are_averaged(load, wri
     write("s.csv", "x,y,v\n0,0,1\n0,0,3\n10,0,5\n20,0,7\n")
     task = load(GRID | {"production": {"samples": "s.csv", "column": "v"}})
     assert task.production.tolist() == [2, 5, 7] * 2
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "36/hour",
+        "0.6 per minute",
+        "864 / Day",
+        "0.01/s",
+        {"base": 36, "per": "hour"},
+        {"base": [36], "per": "hour"},
+        {"hotspots": [{"center": [1, 1], "sigma": 1, "height": 864}], "per": "day"},
+    ],
+)
+def test_a_rate_may_be_per_minute_hour_or_day(load, rate):
+    task = load({"points": [[1, 1]], "production": rate}, {"consumption": rate})
+    assert (task.production, task.robots[0].consumption) == pytest.approx((0.01, 0.01))
+
+
+@pytest.mark.parametrize("rate", ["3/week", "-1/hour", "1,5/h", "fast"])
+def test_a_rate_in_words_is_refused(load, rate):
+    assert "2/hour" in refusal(load, {"points": [[1, 1]], "production": rate})
+
+
+def test_a_column_named_per_hour_is_not_taken_per_second_in_silence(load, write):
+    write("p.csv", "x,y,dirt_per_hour\n1,1,36")
+    rate = {"column": "dirt_per_hour"}
+    assert warned(load({"points": "p.csv", "production": rate}), "Give `per`")
+    task = load({"points": "p.csv", "production": rate | {"per": "hour"}})
+    assert (task.production.tolist(), task.warnings) == ([0.01], ())
+
+
+def test_a_corridor_needs_a_route_and_counts_a_shared_one_once(load):
+    corridor = {"corridor": {"spacing": 0.2, "within": 2}}
+    assert "every robot's `path` is auto" in refusal(load, corridor, {"path": "auto"})
+    assert len(load(corridor, {"count": 400}).points) == len(load(corridor).points)
+
+
+def test_too_many_points_times_hotspots_are_refused_at_once(load):
+    hotspots = [{"center": [i, 0], "sigma": 1, "height": 1} for i in range(1001)]
+    grid = {"bounds": [0, 0, 9, 9], "shape": [1000, 1000]}
+    assert "points times" in refusal(load, {"grid": grid, "production": {"hotspots": hotspots}})
+
+
+def test_a_version_in_quotes_and_an_empty_title_are_accepted(load):
+    assert load(version="1", title=None).title == ""
+    assert "Upgrade" in refusal(load, version="2")
