@@ -6,20 +6,22 @@ ahead of the field simulator. The result then does not depend on the computer's 
 
 from __future__ import annotations
 
+import cmath
 import math
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import TransformStamped, TwistStamped
+from geometry_msgs.msg import TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.motion import STOP, Command, Pose
+from persist_ros.model.motion import Pose
 from persist_ros.model.options import option
+from persist_ros.model.plant import SENSED_TOPIC, Plant
 from persist_ros.nodes.support import quaternions
 from persist_ros.nodes.support.fast_lane import FastLane
 from persist_ros.nodes.support.lockstep import FIELD_LAG, QUEUE, Peer
@@ -28,8 +30,10 @@ from persist_ros.nodes.support.runtime import LATCHED, PersistNode, Throttle, ru
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 from persist_ros.nodes.support.transforms import broadcaster
 from persist_ros.nodes.support.wiring import resolve, simulated_link
-from persist_ros.sim.unicycle import Unicycle
+from persist_ros.sim.sensor import Fix, Sensor
+from persist_ros.sim.vehicles import Vehicle
 
+_STOP = (0j, 0.0)
 _COMMAND_TIMEOUT = SECOND // 2  # a robot stops this long after its last command
 _NAP = 0.05  # seconds of real time that may be slept through, to keep a tick from being early
 _COMPLAINT = 10.0  # seconds of real time between remarks on who is keeping the others waiting
@@ -44,6 +48,8 @@ class Settings:
     namespaces: tuple[str, ...] = option((), "Their namespaces; by default, their names.")
     poses: tuple[float, ...] = option((), "x, y and yaw of each at the start; by default, zeros.")
     lags: tuple[float, ...] = option((), "Seconds by which each one's speeds trail its commands.")
+    plants: tuple[str, ...] = option((), "Each one's `plant` section, as JSON.")
+    lap_lengths: tuple[float, ...] = option((), "Metres in each one's lap, for its hold-ups.")
     frame: str = option("map", "The frame of the poses.")
     rate: float = option(20.0, "Ticks in a simulated second.", between=(5.0, 200.0))
     speedup: float = option(1.0, "Simulated seconds in a real one, at most.", between=(0.01, 1e6))
@@ -59,17 +65,27 @@ class Settings:
     def __post_init__(self) -> None:
         if not self.robots:
             raise InputError("parameter robots", "is empty", "Give names, such as [rover].")
-        for name, each in (("namespaces", 1), ("poses", 3), ("lags", 1)):
+        for name in ("namespaces", "poses", "lags", "plants", "lap_lengths"):
+            each = 3 if name == "poses" else 1
             count = len(getattr(self, name))
             if count not in (0, each * len(self.robots)):
                 remedy = f"Give {each} for each robot."
                 raise InputError(f"parameter {name}", f"has {count} values", remedy)
-        if min(self.lags, default=0) < 0:
-            raise InputError("parameter lags", "is negative", "Give zero or more seconds.")
+        if not all(0 <= lag <= 10 for lag in self.lags):
+            raise InputError("parameter lags", f"is {self.lags}", "Give from 0 to 10 seconds.")
+        if min(self.lap_lengths, default=1) <= 0:
+            raise InputError("parameter lap_lengths", "is not positive", "Give metres.")
+
+    def plant(self, index: int) -> Plant:
+        """One robot's plant, whose lag is that in `lags` unless it has its own."""
+        plant = Plant.from_text(self.plants[index], "parameter plants") if self.plants else Plant()
+        if plant.hold_up and not self.lap_lengths:
+            raise InputError("parameter plants", "has a hold_up", "Give lap_lengths too.")
+        return replace(plant, lag=self.lags[index]) if self.lags and plant.lag is None else plant
 
 
 class SimulatedRobot:
-    """One unicycle, with its odometry and the command that it follows."""
+    """One vehicle, with its odometry and the command that it follows."""
 
     def __init__(self, node: PersistNode, settings: Settings, index: int) -> None:
         name = settings.robots[index]
@@ -77,26 +93,58 @@ class SimulatedRobot:
         link = simulated_link(name, "/" + namespace.strip("/"))
         self.command_topic = resolve(link.namespace or "/", link.command_topic)
         self.peer = Peer(f"the controller of {name}", awaited=settings.lockstep)
-        self.command, self.commanded_at = STOP, 0
+        self.command, self.commanded_at = _STOP, 0
         pose = Pose(*(settings.poses[3 * index : 3 * index + 3] or (0.0, 0.0, 0.0)))
-        self._body = Unicycle(pose, settings.lags[index] if settings.lags else 0.0)
+        plant = settings.plant(index)
+        lap_length = settings.lap_lengths[index] if settings.lap_lengths else math.inf
+        self._body = Vehicle(pose, plant, lap_length, index)
         self._odometry = Odometry(child_frame_id=link.base_frame)
         self._odometry.header.frame_id = settings.frame
         topic = resolve(link.namespace or "/", link.pose_topic)
         self._publisher = node.create_publisher(Odometry, topic, QUEUE)
+        self._sensor, self._lockstep = Sensor(plant, index), settings.lockstep
+        self._read_at = 0
+        self._fix: Fix | None = None
+        self._sensed = None
+        if not plant.senses_truly:
+            topic = resolve(link.namespace or "/", SENSED_TOPIC)
+            self._sensed = node.create_publisher(Odometry, topic, QUEUE)
+
+    def obey(self, twist: Twist, now: int) -> None:
+        """Follow `twist` from the time `now`; a multicopter takes it in the plan's frame."""
+        drive = complex(twist.linear.x, twist.linear.y if self._body.flies else 0.0)
+        sound = cmath.isfinite(drive) and math.isfinite(twist.angular.z)
+        self.command, self.commanded_at = (drive, twist.angular.z) if sound else _STOP, now
 
     def move(self, now: int, dt: float) -> None:
         """Drive for `dt` seconds from the time `now`."""
-        self._body.step(self.command if now - self.commanded_at < _COMMAND_TIMEOUT else STOP, dt)
+        self._body.step(*self.command if now - self.commanded_at < _COMMAND_TIMEOUT else _STOP, dt)
 
     def publish(self, stamp: Time) -> None:
-        """Publish the odometry."""
+        """Publish the true odometry, and what the robot senses if that differs."""
         self._odometry.header.stamp = stamp
-        pose, twist = self._odometry.pose.pose, self._odometry.twist.twist
-        pose.position.x, pose.position.y, yaw = map(float, self._body.pose)
-        pose.orientation = quaternions.from_yaw(yaw)
+        _place(self._odometry, self._body.pose)
+        twist = self._odometry.twist.twist
         twist.linear.x, twist.angular.z = map(float, self._body.velocity)
         self._publisher.publish(self._odometry)
+        if self._sensed and (message := self._sense(nanoseconds(stamp))):
+            self._sensed.publish(message)
+
+    def _sense(self, now: int) -> Odometry | None:
+        """In lockstep this is the tick, so it is always sent, and bears the tick's stamp."""
+        if now != self._read_at:  # else the tick is being sent again
+            self._read_at, self._fix = now, self._sensor.read(self._body.pose, now / SECOND)
+        if not (self._fix or self._lockstep):
+            return None
+        message = Odometry(child_frame_id=self._odometry.child_frame_id)
+        message.header.frame_id = self._odometry.header.frame_id
+        if self._fix:
+            _place(message, self._fix.pose)
+            now = now if self._lockstep else round(self._fix.stamp * SECOND)
+        else:
+            message.pose.covariance[0] = -1.0  # as in sensor_msgs: there is no estimate
+        message.header.stamp = Time(sec=now // SECOND, nanosec=now % SECOND)
+        return message
 
     def transform(self) -> TransformStamped:
         """The last odometry published, for TF."""
@@ -106,6 +154,12 @@ class SimulatedRobot:
         shift.x, shift.y = pose.position.x, pose.position.y
         message.transform.rotation = pose.orientation
         return message
+
+
+def _place(odometry: Odometry, pose: Pose) -> None:
+    position = odometry.pose.pose.position
+    position.x, position.y = float(pose.x), float(pose.y)
+    odometry.pose.pose.orientation = quaternions.from_yaw(pose.yaw)
 
 
 class UnicycleSimulator(PersistNode):
@@ -139,9 +193,7 @@ class UnicycleSimulator(PersistNode):
             stamp = nanoseconds(message.header.stamp)
             if stamp > self._now or not robot.peer.hear(stamp):
                 return
-        command = Command(message.twist.linear.x, message.twist.angular.z)
-        robot.command = command if all(map(math.isfinite, command)) else STOP
-        robot.commanded_at = self._now
+        robot.obey(message.twist, self._now)
         if self._settings.lockstep:
             self._advance()
 

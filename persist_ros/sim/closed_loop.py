@@ -1,22 +1,28 @@
-"""Controllers, unicycles and the field together, without ROS."""
+"""Controllers, vehicles and the field together, without ROS."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
+from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import evaluate
+from persist_ros.sim.collisions import Collisions
 from persist_ros.sim.drivers import Tracking, tracked
 from persist_ros.sim.world import World
 
+TOLERANCE = 0.03  # share of the planned peak by which a delivered one may exceed it
+MOST_STEPS = 100_000_000  # of all the controllers together; hours of computing
 _LAPS_ALONE, _LAPS_TOGETHER = 3, 8  # doubled twice more if the field has not settled
+_PROGRESS = 5.0  # seconds of real time between remarks
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +30,9 @@ class Simulation:
     """What was observed in `duration` simulated seconds.
 
     `peaks` (m,) is the highest level at each point, NaN where it is not served. `unstable` counts
-    the points that never came back to zero in the second half of the run.
+    the points that never came back to zero in the second half of the run. `collisions` counts the
+    contacts between robots, and `wall_contacts` those with obstacles. `least_gap` is the least
+    metres between two bodies, and `contacts` says all that in words.
     """
 
     peak: float
@@ -33,6 +41,15 @@ class Simulation:
     unstable: int
     duration: float
     robots: tuple[Tracking, ...]
+    collisions: int = 0
+    wall_contacts: int = 0
+    least_gap: float = math.inf
+    contacts: str = ""
+
+    @property
+    def missed(self) -> bool:
+        """Whether the plan was not delivered: the peak is too high, or points diverge."""
+        return bool(self.unstable or self.peak > (1 + TOLERANCE) * self.planned_peak)
 
 
 def simulate(
@@ -42,35 +59,70 @@ def simulate(
     duration: float | None = None,
     lag: float | None = None,
     phases: Sequence[float] | None = None,
+    progress: Callable[[str], object] | None = None,
 ) -> Simulation:
-    """Drive `plan` with the real controller, and integrate the field from the poses.
+    """Drive `plan` with the real controller, and integrate the field from the true poses.
 
     The field starts at zero once the robots are under way, and rises to its steady state. Without
-    a `duration`, in seconds, the run lasts until the peak has settled. `lag` is the time constant
-    of the vehicles' speeds, by default each robot's own. `phases` are the shares of a lap at which
-    the robots start.
+    a `duration`, in seconds, the run lasts until the peak has settled. Each robot has the base
+    that its `plant` describes; `lag` replaces the time constant of their speeds. `phases` are the
+    shares of a lap at which the robots start. `progress` is told how a long run is getting on.
     """
-    if duration is not None and not 0 < duration < math.inf:
-        raise InputError("duration", f"is {duration}", "Give a positive number of seconds.")
+    laps = _LAPS_ALONE if len(plan.robots) == 1 else _LAPS_TOGETHER
+    lap = max(robot.period for robot in plan.robots) + max(r.plant.hold_up for r in task.robots)
+    half = (laps * lap if duration is None else duration) / 2
+    check_duration(task, 2 * half)
     planned = evaluate(task, plan.robots)
     drivers = tracked(task, plan.robots, lag, phases)
     world = World(task, drivers, planned.served)
-    alone = len(plan.robots) == 1
-    half = (duration or world.lap * (_LAPS_ALONE if alone else _LAPS_TOGETHER)) / 2
+    contacts = Collisions(task.robots, Obstacles.of(task.site))
     peaks = np.zeros(len(world.field.level))
     for stretch in [half, half] if duration else [half, half, 2 * half, 4 * half]:
         earlier, uncleared = peaks.max(initial=0.0), np.ones(len(peaks), dtype=bool)
-        for level in world.run(stretch):
+        end = max(2 * half, world.time + stretch)
+        for level in reporting(world, stretch, end, progress):
             np.maximum(peaks, level, out=peaks)
             uncleared &= level > 0
-        if (
-            not uncleared.any()
-            and peaks.max(initial=0.0) <= 1.01 * earlier
-            and world.time > 1.5 * half
-        ):
+            contacts.observe(world.time, world.poses)
+        settled = not uncleared.any() and peaks.max(initial=0.0) <= 1.01 * earlier
+        if settled and world.time > 1.5 * half:
             break
     observed = np.full(len(task.points), np.nan)
     observed[planned.served] = peaks
-    robots = tuple(driver.tracking for driver in drivers)
-    peak = float(peaks.max(initial=0.0))
-    return Simulation(peak, planned.peak, observed, int(uncleared.sum()), world.time, robots)
+    return Simulation(
+        peak=float(peaks.max(initial=0.0)),
+        planned_peak=planned.peak,
+        peaks=observed,
+        unstable=int(uncleared.sum()),
+        duration=world.time,
+        robots=tuple(driver.tracking for driver in drivers),
+        collisions=contacts.count,
+        wall_contacts=contacts.wall_contacts,
+        least_gap=contacts.least_gap,
+        contacts=contacts.describe(),
+    )
+
+
+def check_duration(task: Task, duration: float) -> None:
+    """Refuse a run of `duration` seconds that makes no sense, or would take many hours."""
+    if not 0 < duration < math.inf:
+        raise InputError("duration", f"is {duration}", "Give a positive number of seconds.")
+    longest = MOST_STEPS / sum(robot.tuning.rate for robot in task.robots)
+    if duration > longest:
+        raise InputError(
+            "duration",
+            f"is {duration:.3g} s, which is over {MOST_STEPS:,} steps of the controllers",
+            f"Give at most {math.floor(longest):,} s; the field usually settles in a few laps.",
+        )
+
+
+def reporting(
+    world: World, duration: float, end: float, progress: Callable[[str], object] | None
+) -> Iterator[Floats]:
+    """`world.run(duration)`, telling `progress` now and then how far it is from the time `end`."""
+    due = time.monotonic() + _PROGRESS
+    for level in world.run(duration):
+        if progress and time.monotonic() > due:
+            progress(f"Simulated {world.time:,.0f} of {end:,.0f} s")
+            due = time.monotonic() + _PROGRESS
+        yield level

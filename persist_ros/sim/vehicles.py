@@ -24,7 +24,8 @@ class Vehicle:
     def __init__(self, pose: Pose, plant: Plant, lap_length: float = math.inf, index: int = 0):
         self.flies = plant.base == "multicopter"
         self._plant, self._lap_length = plant, lap_length
-        self._radius = max(plant.turning_radius, _TIGHTEST_CAR) if plant.base == "car" else 0.0
+        car = plant.base == "car" or (plant.base == "auto" and plant.turning_radius)
+        self._radius = max(plant.turning_radius, _TIGHTEST_CAR) if car else 0.0
         self._body = Unicycle(pose, plant.lag or 0.0)
         # A multicopter's velocity lags along each axis as a unicycle's speed does.
         self._axes = [Unicycle(Pose(0.0, 0.0, 0.0), plant.lag or 0.0) for _ in range(2)]
