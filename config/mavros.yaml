@@ -1,5 +1,5 @@
-# A multicopter watches a yard. Coordinates are metres east and north of the autopilot's local
-# origin. Arm, take off and switch to offboard mode yourself: see docs/deployment.md.
+# A multicopter watches a yard. With no origin, coordinates are metres east and north of where the
+# autopilot booted. Arm and take off yourself: see docs/multicopters.md.
 #   ros2 launch mavros px4.launch namespace:=uav/mavros
 #   ros2 launch persist_ros mavros.launch.py
 version: 1

@@ -7,8 +7,12 @@ from dataclasses import dataclass
 from persist_ros.model.options import check_options, option
 from persist_ros.model.tuning import Tuning as Tuning
 
-COMMAND_TYPES = ("auto", "twist", "twist_stamped", "mavros")
-POSE_TYPES = ("odometry", "pose_stamped", "pose_with_covariance_stamped", "turtlesim", "tf")
+AUTOPILOTS = ("mavros", "px4", "ardupilot")  # the command types that fly a multicopter
+COMMAND_TYPES = ("auto", "twist", "twist_stamped", *AUTOPILOTS)
+POSE_TYPES = (
+    *("odometry", "pose_stamped", "pose_with_covariance_stamped", "turtlesim", "tf"),
+    *("px4", "ardupilot"),
+)
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,19 @@ class Link:
         None, "[x, y, yaw] in the plan's frame where the robot's odometry reads zero."
     )
     altitude: float | None = option(
-        None, "For mavros, the height to hold, in metres in the pose's frame.", between=(-1e4, 1e4)
+        None, "The height for a multicopter to hold, in the pose's frame.", between=(-1e4, 1e4)
+    )
+    fix_topic: str = option("", "Where the global fix comes from, for a plan with an origin.")
+    tf_topic: str = option("", "The only TF topic to believe: tf for the robot's own, or /tf.")
+    start_paused: bool = option(False, "Do not move until resume is called.")
+    silent_after: float = option(
+        0.0, "Seconds of zeros after which a stopped robot is left alone; 0 never.", between=(0, 60)
     )
 
     def __post_init__(self) -> None:
         check_options(self, "ros")
+
+    @property
+    def flies(self) -> bool:
+        """Whether the robot is a multicopter, which takes a velocity in the world's frame."""
+        return self.command_type in AUTOPILOTS

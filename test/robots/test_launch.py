@@ -1,7 +1,5 @@
 """The presets' launch files, under upstream's `ros2 launch`."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -11,8 +9,9 @@ from ament_index_python.packages import get_packages_with_prefixes
 from geometry_msgs.msg import Twist, TwistStamped
 
 import persist_ros
-from persist_ros.model.motion import Command, Pose
+from persist_ros.model.motion import Pose
 from persist_ros.msg import ControllerStatus, FieldState
+from test.nodes.autopilots import Mavros
 from test.nodes.bringup.test_launch import launch  # skips where `ros2 launch` is absent
 
 
@@ -53,16 +52,14 @@ def test_turtlebot3_drives_a_robot_wired_like_one_and_stops_it_at_the_end(ros, k
     ros.wait_until(lambda: bench.is_zero(robot.commands[-1]), "a last zero")
 
 
-def test_mavros_streams_setpoints_and_then_flies_a_vehicle_wired_like_one(ros):
-    topics = ("mavros/setpoint_velocity/cmd_vel", "mavros/local_position/odom")
-    robot = bench.Robot(ros, "/uav", Pose(60.0, 10.0, math.pi / 2), topics=topics)
-    robot.obey = lambda twist: Command(math.hypot(twist.linear.x, twist.linear.y), twist.angular.z)
-    robot.fall_silent()
+def test_mavros_flies_a_vehicle_wired_like_one_once_it_is_in_the_air(ros):
+    vehicle = Mavros(ros, (0.0, 0.0), (60.0, 10.0))
     launch(ros, "mavros")
-    robot.assert_stopped("no_pose")
-    robot.report = bench.odometry
-    robot.drive(2.0)
-    east, north, up = (getattr(robot.commands[-1].twist.linear, axis) for axis in "xyz")
+    vehicle.wait_for("standing_by", "take off")
+    assert not vehicle.setpoints
+    vehicle.place[2] = 14.5
+    ros.wait_until(lambda: vehicle.place[1] > 12, "a flight of 2 m")
+    east, north, up, _ = vehicle.setpoints[-1]
     assert abs(east) < 0.1 < north
     assert up > 0
 

@@ -1,5 +1,6 @@
 """Each preset comes with an example that works, a launch file and a row in the manual."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -20,3 +21,11 @@ def test_the_example_and_the_manual_have_the_presets_wiring(name):
     for robot in persist_ros.load_task(name).robots:
         assert f"`{robot.link.command_topic}`" in row
         assert f"`{robot.link.pose_topic}`" in row
+
+
+@pytest.mark.parametrize(("ros", "frame"), [("{}", "tb3/"), ("{namespace: ''}", "")])
+def test_a_turtlebot3s_frame_has_its_namespace_before_it(tmp_path, ros, frame):
+    text = examples()["turtlebot3"].read_text(encoding="utf-8")
+    file = tmp_path / "room.yaml"
+    file.write_text(re.sub(r"ros:\n.*", f"ros: {ros}", text), encoding="utf-8")
+    assert persist_ros.load_task(file).robots[0].link.base_frame == f"{frame}base_footprint"

@@ -7,6 +7,17 @@ from __future__ import annotations
 
 from typing import Any
 
+
+def _multicopter(**ros: str) -> dict[str, Any]:
+    return {
+        "speed": {"min": 0.5, "max": 5.0},
+        "limits": {"acceleration": 1.5, "yaw_rate": 0.7, "lateral_acceleration": 2.0},
+        "size": 5.0,
+        "ros": ros,
+        "controller": {"lookahead": 0.3},
+    }
+
+
 PRESETS: dict[str, dict[str, Any]] = {
     # A Burger. The lateral acceleration keeps the outer wheel under its 0.22 m/s in a turn.
     "turtlebot3": {
@@ -31,16 +42,35 @@ PRESETS: dict[str, dict[str, Any]] = {
         "ros": {"command_type": "twist"},
         "controller": {"lookahead": 0.05},
     },
-    # A multicopter, with MAVROS running in `mavros` under the robot's namespace.
-    "mavros": {
-        "speed": {"min": 0.5, "max": 5.0},
-        "limits": {"acceleration": 1.5, "yaw_rate": 0.7, "lateral_acceleration": 2.0},
-        "size": 5.0,
-        "ros": {
-            "command_topic": "mavros/setpoint_velocity/cmd_vel",
-            "command_type": "mavros",
-            "pose_topic": "mavros/local_position/odom",
-        },
-        "controller": {"lookahead": 0.3},
-    },
+    # With MAVROS running in `mavros` under the robot's namespace.
+    "mavros": _multicopter(
+        command_topic="mavros/setpoint_velocity/cmd_vel",
+        command_type="mavros",
+        pose_topic="mavros/local_position/odom",
+        fix_topic="mavros/global_position/global",
+    ),
+    # Over uXRCE-DDS. The controller adds each message's version to its topic.
+    "px4": _multicopter(
+        command_topic="fmu/in/trajectory_setpoint",
+        command_type="px4",
+        pose_topic="fmu/out/vehicle_local_position",
+        pose_type="px4",
+        fix_topic="fmu/out/vehicle_global_position",
+    ),
+    # Over its own DDS, whose topics take no namespace.
+    "ardupilot": _multicopter(
+        command_topic="/ap/cmd_vel",
+        command_type="ardupilot",
+        pose_topic="/ap/pose/filtered",
+        pose_type="ardupilot",
+        fix_topic="/ap/navsat",
+    ),
 }
+
+
+def preset_keys(preset: str, namespace: str) -> dict[str, Any]:
+    """A preset's keys for a robot in `namespace`, which TurtleBot3 puts before its frames."""
+    keys = dict(PRESETS[preset])
+    if preset == "turtlebot3" and (prefix := namespace.strip("/")):
+        keys["ros"] = {**keys["ros"], "base_frame": f"{prefix}/{keys['ros']['base_frame']}"}
+    return keys

@@ -1,71 +1,62 @@
-"""Velocity commands, in the message that the robot takes."""
+"""What the robot is sent at each step, and when it is sent nothing at all."""
 
 from __future__ import annotations
 
-from typing import Any
-
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Twist, TwistStamped
-from rclpy.duration import Duration
-from rclpy.node import Node
 
-from persist_ros.control.multicopter import HOVER, world_velocity
+from persist_ros.control.controller import Controller, State
+from persist_ros.control.multicopter import HOVER, Takeover, Velocity, world_velocity
 from persist_ros.model.link import Link
-from persist_ros.model.motion import STOP, Command
+from persist_ros.model.motion import Command
+from persist_ros.nodes.controller.ports import Px4Port, TwistPort
 from persist_ros.nodes.support.poses import Reading
-
-_MESSAGES = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
-_ONLOOKERS = ("_ros2cli", "rosbag2", "rqt", "rviz", "foxglove")  # these take any type
+from persist_ros.nodes.support.runtime import PersistNode
 
 
-class CommandPort:
-    """Publishes one robot's commands. With `auto`, it is stamped until a subscriber is not."""
+class Commands:
+    """Passes a controller's commands to its robot. A `simulated` multicopter needs no take-off."""
 
-    def __init__(self, node: Node, link: Link) -> None:
-        self._node = node
-        self._link = link
-        self._open(Twist if link.command_type == "twist" else TwistStamped)
+    def __init__(
+        self, node: PersistNode, link: Link, controller: Controller, simulated: bool
+    ) -> None:
+        self.port = (Px4Port if link.command_type == "px4" else TwistPort)(node, link)
+        self._node, self._link, self._controller = node, link, controller
+        self._takeover = Takeover(link.altitude) if link.flies and not simulated else None
+        self._turn = 0.0  # from the plan's frame to the autopilot's
+        self._busy = node.seconds()  # when the robot last needed its commands
 
-    def send(self, command: Command, stamp: Time, reading: Reading | None = None) -> None:
-        """Publish `command`. A multicopter hovers unless it has the `reading` to fly by."""
-        message = self._kind()
-        twist = getattr(message, "twist", message)
-        frame = self._link.base_frame
-        if self._link.command_type == "mavros":
-            velocity, frame = HOVER, "map"
-            if reading is not None:
-                altitude = self._link.altitude
-                velocity = world_velocity(command, reading.own_yaw, reading.height, altitude)
-            twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z = map(float, velocity)
-        else:
-            twist.linear.x, twist.angular.z = map(float, command)
-        if self._kind is TwistStamped:
-            message.header.stamp, message.header.frame_id = stamp, frame
-        self._publisher.publish(message)
+    def prepare(self, reading: Reading | None) -> None:
+        """Before a step, hold the controller back if the vehicle is not ready to be steered."""
+        reason = self.port.reason
+        if self._takeover:
+            if reading:
+                self._takeover.update(reading.height, reading.time)
+                self._turn = reading.own.yaw - reading.pose.yaw
+            reason = (self._takeover.engaged and reason) or self._takeover.reason
+        self._controller.stand_by(reason)
 
-    def flush(self) -> None:
-        """Wait, briefly, until the subscribers have all that was sent."""
-        self._publisher.wait_for_all_acked(Duration(seconds=1))
+    def send(self, command: Command, state: State, stamp: Time) -> None:
+        """Send what the step that ended in `state` has decided."""
+        if not (state.moving or state is State.STANDING_BY):
+            self.stop(stamp)
+            return
+        self._busy = self._node.seconds()
+        velocity = Velocity(command.linear, 0.0, 0.0, command.angular)
+        if self._link.flies:
+            climb = self._takeover.climb if self._takeover else 0.0
+            velocity = world_velocity(self._controller.velocity, command.angular, self._turn, climb)
+        self._send(velocity, stamp)
 
-    def match(self, stamp: Time) -> str:
-        """Follow the subscribers' type if that is allowed, and return any disagreement left."""
-        subscribers = self._node.get_subscriptions_info_by_topic(self._link.command_topic)
-        wanted = {s.topic_type for s in subscribers if not s.node_name.startswith(_ONLOOKERS)}
-        others = sorted(name for name in wanted if _MESSAGES.get(name) is not self._kind)
-        if not others:
-            return ""
-        topic = self._publisher.topic_name
-        if self._link.command_type == "auto" and len(wanted) == 1 and others[0] in _MESSAGES:
-            self.send(STOP, stamp)
-            self._node.destroy_publisher(self._publisher)  # a topic has one type in a process
-            self._open(_MESSAGES[others[0]])
-            self._node.get_logger().info(f"{topic} now carries {others[0]}, as its subscriber asks")
-            return ""
-        return (
-            f"command_type is {self._link.command_type} and {topic} carries "
-            f"{self._kind.__name__}, but a subscriber expects {others[0]} and hears nothing"
-        )
+    def stop(self, stamp: Time) -> None:
+        """Send zero, unless the robot has been left alone."""
+        if self._link.silent_after:
+            now = self._node.seconds()
+            if now < self._busy or not self.port.is_heard:  # zeros that nobody hears do not count
+                self._busy = now
+            if now - self._busy > self._link.silent_after:
+                return
+        self._send(HOVER, stamp)
 
-    def _open(self, kind: Any) -> None:
-        self._kind = kind
-        self._publisher = self._node.create_publisher(kind, self._link.command_topic, 1)
+    def _send(self, velocity: Velocity, stamp: Time) -> None:
+        if self._takeover is None or self._takeover.engaged:
+            self.port.send(velocity, stamp)

@@ -1,4 +1,4 @@
-"""The node that drives one robot along its trajectory."""
+"""The node that drives one robot along its course."""
 
 from __future__ import annotations
 
@@ -7,28 +7,28 @@ import time
 from dataclasses import dataclass
 
 from builtin_interfaces.msg import Time
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
-from persist_ros.control.controller import Controller, State
-from persist_ros.model.link import Link, Tuning
+from persist_ros.control.controller import Controller
+from persist_ros.model.link import Link
 from persist_ros.model.motion import STOP
 from persist_ros.model.options import option
-from persist_ros.msg import ControllerStatus
-from persist_ros.nodes.controller.commands import CommandPort
+from persist_ros.model.tuning import Tuning
+from persist_ros.nodes.controller.commands import Commands
+from persist_ros.nodes.controller.locator import Locator
 from persist_ros.nodes.controller.orders import Order, Orders
-from persist_ros.nodes.support.conversions import diagnostics_message
+from persist_ros.nodes.controller.reports import Reports
+from persist_ros.nodes.controller.shared_clock import SharedClock
+from persist_ros.nodes.controller.suspension import Suspension
 from persist_ros.nodes.support.fast_lane import FastLane
 from persist_ros.nodes.support.parameters import declare_options
-from persist_ros.nodes.support.poses import PoseError, PoseSource, odometry_pose
-from persist_ros.nodes.support.runtime import LATCHED, NEWEST, PersistNode, Throttle, run_node
+from persist_ros.nodes.support.poses import PoseError, odometry_pose
+from persist_ros.nodes.support.runtime import NEWEST, PersistNode, run_node
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
-from persist_ros.nodes.support.transforms import Transforms
 
 _WATCH_PERIOD = 0.05  # seconds of real time between looks at the simulated clock
-_FAULTS = (State.BAD_TRAJECTORY, State.BAD_POSE, State.STALE_POSE, State.OFF_ROUTE)
 
 
 @dataclass(frozen=True)
@@ -45,51 +45,57 @@ class SpeedController(PersistNode):
 
     def __init__(self) -> None:
         super().__init__("speed_controller")
-        self._settings = declare_options(self, Settings)
+        settings = declare_options(self, Settings)
         link = declare_options(self, Link, namespace=self.get_namespace())
         self._tuning = declare_options(self, Tuning)
-        self._controller = Controller(self._tuning)
-        self._frame = ""
-        self._awaits_trajectory = True
-        self._orders = Orders(self, self._settings.robot, self._adopt, self._refuse)
-        if self._settings.plan:
-            self._orders.load(self._settings.plan)
-
-        self._port = CommandPort(self, link)
-        self._status = self.create_publisher(ControllerStatus, "status", LATCHED)
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._diagnostics_due = Throttle(0.95)
-        self._reported: State | None = None
-        self._trouble = ""
-        self.create_service(Trigger, "pause", self._pause)
-        self.create_service(Trigger, "resume", self._resume)
-
-        self._poses: PoseSource | None = None
+        self._lockstep = settings.lockstep
+        self._controller = Controller(self._tuning, flying=link.flies)
+        if link.start_paused:
+            self._controller.pause()
+        self._commands = Commands(self, link, self._controller, simulated=self._lockstep)
+        self._reports = Reports(self)
+        self._shared_clock = SharedClock(self)
         self._tick, self._answer = Time(), STOP
-        if self._settings.lockstep:
+        self._locator: Locator | None = None
+        self._suspension: Suspension | None = None
+        if self._lockstep:
             FastLane(self).subscribe(Odometry, link.pose_topic, self._on_tick, NEWEST)
         else:
-            self._poses = PoseSource(self, link, Transforms(self), self._tuning.max_pose_age)
+            self._locator = Locator(self, link, self._tuning, self._controller)
+            self._suspension = Suspension(self, self._before_suspension)
             self.every(1 / self._tuning.rate, self._on_timer)
+
+        self._frame = ""
+        self._awaits_plan = True
+        self._orders = Orders(self, settings.robot, self._adopt, self._refuse)
+        if settings.plan:
+            self._orders.load(settings.plan)
+        self.create_service(Trigger, "pause", self._pause)
+        self.create_service(Trigger, "resume", self._resume)
         self._clock_seen = (self._time(), time.monotonic())
-        if self.simulated_time and not self._settings.lockstep:
+        if self.simulated_time and not self._lockstep:
             self.every_wall(_WATCH_PERIOD, self._watch_clock)
         self.every_wall(0.2, self._housekeep)
 
     def close(self) -> None:
         """Stop the robot."""
-        self._port.send(STOP, self._command_stamp())  # first, in case what follows fails
+        self._commands.stop(self._command_stamp())  # first, in case what follows fails
+        if self._suspension:
+            self._suspension.close()
         self._controller.shut_down()
         self._halt()
-        self._port.flush()
+        self._commands.port.flush()
 
     def _adopt(self, order: Order) -> None:
+        if self._locator:
+            self._locator.follow(order)
+        self._shared_clock.follow(order.robot.slot)
         self._controller.set_trajectory(order.robot)
-        self._frame, self._awaits_trajectory = order.frame, False
+        self._frame, self._awaits_plan = order.frame, False
 
     def _refuse(self, reason: str) -> None:
         self._controller.reject_trajectory(reason)
-        self._awaits_trajectory = False
+        self._awaits_plan = False
 
     def _pause(self, *_: object) -> Trigger.Response:
         self._controller.pause()
@@ -98,37 +104,42 @@ class SpeedController(PersistNode):
 
     def _resume(self, *_: object) -> Trigger.Response:
         self._controller.resume()
+        self._shared_clock.trust()
         return Trigger.Response(success=True, message="no longer paused")
 
+    def _before_suspension(self) -> None:
+        self._controller.stand_by("the controller's process is suspended")
+        self._halt()
+        self._commands.port.flush()
+
     def _on_timer(self) -> None:
-        assert self._poses is not None
-        reading = None
-        try:
-            if self._frame and (reading := self._poses.read(self._frame)):
-                self._controller.set_pose(reading.pose, reading.time)
-        except PoseError as error:
-            self._controller.reject_pose(str(error))
-        command = self._controller.step(self._time())
-        state = self._controller.status.state
-        self._port.send(command, self._command_stamp(), reading if state.moving else None)
-        if state is not self._reported:
+        assert self._locator is not None
+        self._commands.prepare(self._locator.update())
+        clock = self._shared_clock.read()
+        self._controller.doubt_clock(self._shared_clock.doubt)
+        command = self._controller.step(self._time(), clock)
+        state = self._controller.state
+        self._commands.send(command, state, self._command_stamp())
+        if state is not self._reports.state:
             self._report()
 
     def _on_tick(self, odometry: Odometry) -> None:
         """Answer the simulator with a command that bears the tick's stamp."""
-        if self._awaits_trajectory:  # neither step nor answer, so that every run starts alike
-            self._port.send(STOP, self._command_stamp())
+        if self._awaits_plan:  # neither step nor answer, so that every run starts alike
+            self._commands.stop(self._command_stamp())
             return
         if odometry.header.stamp != self._tick:  # else the simulator is asking again
             self._tick = odometry.header.stamp
             try:
-                self._controller.set_pose(odometry_pose(odometry), self._time())
+                if odometry.pose.covariance[0] >= 0:  # else the tick brings no new pose
+                    self._controller.set_pose(odometry_pose(odometry), self._time())
             except PoseError as error:
                 self._controller.reject_pose(str(error))
             self._answer = self._controller.step(self._time())
-        self._port.send(self._answer, self._tick)
-        if self._controller.status.state is not self._reported:
+        state = self._controller.state
+        if state is not self._reports.state:  # first, so that the field hears of it in time
             self._report()
+        self._commands.send(self._answer, state, self._tick)
 
     def _watch_clock(self) -> None:
         """Stop the robot if simulated time stands still: it stops our timer, but maybe no robot."""
@@ -136,67 +147,38 @@ class SpeedController(PersistNode):
         if now != self._clock_seen[0]:
             self._clock_seen = (now, wall)
         elif wall - self._clock_seen[1] > 0.75 * self._tuning.pose_timeout:
-            if self._settings.lockstep:  # the state stays, or a busy computer would alter the run
-                self._port.send(STOP, self._command_stamp())
+            if self._lockstep:  # the state stays, or a busy computer would alter the run
+                self._commands.stop(self._command_stamp())
             else:
                 self._controller.reject_pose("use_sim_time is set, but /clock is not running")
                 self._halt()
 
     def _halt(self) -> None:
         """Command zero out of turn, once the state machine has been given a cause to stop."""
-        self._controller.step(self._time())
-        self._port.send(STOP, self._command_stamp())
-        if self._controller.status.state is not self._reported:
+        self._commands.stop(self._command_stamp())
+        self._controller.step(self._time(), None if self._lockstep else self._shared_clock.read())
+        if self._controller.state is not self._reports.state:
             self._report()
 
     def _housekeep(self) -> None:
-        if self._settings.lockstep:  # seldom, since a simulation of many robots pays for each look
-            self._watch_clock()
         self._orders.look()
-        troubles = [self._port.match(self._command_stamp())]
-        if self._poses:
-            troubles.append(self._poses.trouble())
-        trouble = "; ".join(filter(None, troubles))
-        if trouble and trouble != self._trouble:
-            self.get_logger().warning(trouble)
-        self._trouble = trouble
+        if self._lockstep:  # seldom, since a simulation of many robots pays for each look
+            self._watch_clock()
+        mismatch = self._commands.port.match(self._command_stamp())
+        if self._locator:  # else the robot is our simulator's, which is wired right
+            self._reports.set_troubles([mismatch, *self._locator.troubles()])
         self._report()
 
     def _report(self) -> None:
-        status = self._controller.status
-        reason = "; ".join(filter(None, (status.reason, self._trouble)))
-        stamp = self._tick if self._settings.lockstep else self.get_clock().now().to_msg()
-        figures = {
-            "tracking_error": float(status.tracking_error),
-            "arc": float(status.arc),
-            "laps": status.laps,
-            "lap_time": float(status.lap_time),
-        }
-        header, state = Header(stamp=stamp, frame_id=self._frame), status.state
-        self._status.publish(
-            ControllerStatus(
-                header=header, state=state.value, moving=state.moving, reason=reason, **figures
-            )
-        )
-        changed, self._reported = state is not self._reported, state
-        text = f"{state.value}: {reason}"
-        if changed and state in _FAULTS:
-            self.get_logger().warning(text)
-        elif changed:
-            self.get_logger().info(text)
-        if self._diagnostics_due.ready() or changed:
-            well = state is State.TRACKING and not self._trouble
-            level = DiagnosticStatus.OK if well else DiagnosticStatus.WARN
-            level = DiagnosticStatus.ERROR if state in _FAULTS else level
-            message = diagnostics_message(self, level, text, state=state.value, **figures)
-            self._diagnostics.publish(message)
+        stamp = self._tick if self._lockstep else self.get_clock().now().to_msg()
+        self._reports.publish(self._controller.status, Header(stamp=stamp, frame_id=self._frame))
 
     def _time(self) -> float:
-        return nanoseconds(self._tick) / SECOND if self._settings.lockstep else self.seconds()
+        return nanoseconds(self._tick) / SECOND if self._lockstep else self.seconds()
 
     def _command_stamp(self) -> Time:
         """In lockstep, only the answer to a tick is stamped."""
-        return Time() if self._settings.lockstep else self.get_clock().now().to_msg()
+        return Time() if self._lockstep else self.get_clock().now().to_msg()
 
 
 def main() -> int:

@@ -7,8 +7,11 @@ the first release understands, or what stops that controller if it would drive t
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
+from builtin_interfaces.msg import Time
 from nav_msgs.msg import Path
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Header, String
 
@@ -16,9 +19,10 @@ from persist_ros.formats.plans.file import plan_text, plan_version
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.msg import Trajectory
 from persist_ros.nodes.support.conversions import path_message, trajectory_message
-from persist_ros.nodes.support.runtime import LATCHED
+from persist_ros.nodes.support.runtime import LATCHED, NEWEST
 from persist_ros.nodes.support.wiring import resolve
 
+_CLOCK_PERIOD = 0.5  # seconds between readings of the base station's clock
 _SEE_PLAN = " (only the plan topic can carry this plan)"
 
 
@@ -47,6 +51,8 @@ class PlanPublisher:
         topic = resolve(namespace, "trajectory")
         self._trajectory = node.create_publisher(Trajectory, topic, LATCHED)
         self._path = node.create_publisher(Path, resolve(namespace, "path"), LATCHED)
+        self._node, self._namespace = node, namespace
+        self._clock: Any = None
 
     def publish(self, robot: RobotPlan, plan: Plan, header: Header) -> None:
         """Publish `robot`'s part of `plan`, in the frame of `header`."""
@@ -54,3 +60,17 @@ class PlanPublisher:
         self._plan.publish(String(data=plan_text(own)))
         self._trajectory.publish(companion(own, header))
         self._path.publish(path_message(robot.path, header))
+        if robot.slot and self._clock is None:
+            self._share_clock()
+
+    def _share_clock(self) -> None:
+        """Let the robot check its clock against ours, unless both follow /clock."""
+        node = self._node
+        if not node.get_parameter("use_sim_time").value:
+            topic = resolve(self._namespace, "base_clock")
+            self._clock = node.create_publisher(Time, topic, NEWEST)
+            node.create_timer(
+                _CLOCK_PERIOD,
+                lambda: self._clock.publish(node.get_clock().now().to_msg()),
+                clock=Clock(clock_type=ClockType.STEADY_TIME),
+            )

@@ -12,10 +12,11 @@ from nav_msgs.msg import Odometry
 from persist_ros.model.errors import InputError
 from persist_ros.model.link import Link
 from persist_ros.model.motion import Pose
-from persist_ros.nodes.support import quaternions
-from persist_ros.nodes.support.runtime import NEWEST, PersistNode
-from persist_ros.nodes.support.stamps import SECOND, StampFilter, nanoseconds
-from persist_ros.nodes.support.transforms import HAVE_TF, Transforms
+from persist_ros.nodes.support import px4, quaternions
+from persist_ros.nodes.support.runtime import PersistNode
+from persist_ros.nodes.support.stamps import StampFilter, nanoseconds, stamp_of
+from persist_ros.nodes.support.topics import Feed, type_name
+from persist_ros.nodes.support.transforms import HAVE_TF, AmbiguousFrameError, Transforms
 from persist_ros.nodes.support.wiring import resolve
 
 _CORRECTION_TIMEOUT = 3.0  # seconds for which localisation may leave its transform as it is
@@ -24,6 +25,7 @@ _MESSAGES = {
     "odometry": Odometry,
     "pose_stamped": PoseStamped,
     "pose_with_covariance_stamped": PoseWithCovarianceStamped,
+    "ardupilot": PoseStamped,
 }
 
 
@@ -34,13 +36,15 @@ class PoseError(Exception):
 class Reading(NamedTuple):
     """A `pose` in the plan's frame, and the node's `time` when it came.
 
-    `height` and `own_yaw` are in the frame that the robot reported in.
+    `height` and `own` are in the frame that the robot reported in. `age` is the seconds by which
+    its stamp trailed the clock when it came, and None if it had no stamp.
     """
 
     pose: Pose
     time: float
     height: float
-    own_yaw: float
+    own: Pose
+    age: float | None
 
 
 class PoseSource:
@@ -55,44 +59,49 @@ class PoseSource:
     ) -> None:
         self._node = node
         self._link = link
-        self._namespace = link.namespace or "/"
         self._transforms = transforms
         self._max_age = max_age
         self._stamps = StampFilter()
         self._message: Any = None
         self._arrival = 0.0
-        self._age = 0.0
+        self._age: float | None = None
         self._correction = (0, 0.0)  # the stamp of localisation's transform, and when it came
-        self._subscription = None
+        self._feed = None
         if link.pose_type != "tf":
-            topic = resolve(self._namespace, link.pose_topic)
-            kind = _MESSAGES.get(link.pose_type) or _turtlesim_pose()
-            self._subscription = node.create_subscription(kind, topic, self._receive, NEWEST)
+            kind = _message_type(link.pose_type)
+            topic = px4.versioned(resolve(link.namespace or "/", link.pose_topic), kind)
+            keys, related = "pose_topic and pose_type", map(type_name, _MESSAGES.values())
+            self._feed = Feed(node, kind, topic, self._receive, keys, [*related])
         elif not HAVE_TF:
             remedy = "Install tf2_ros, or take the pose from a topic."
             raise InputError("ros.pose_type", "is tf, but tf2_ros is not installed", remedy)
 
     def close(self) -> None:
         """Stop listening."""
-        if self._subscription is not None:
-            self._node.destroy_subscription(self._subscription)
+        if self._feed:
+            self._feed.close()
 
-    def read(self, frame: str) -> Reading | None:
-        """The newest pose in `frame`, however old; None if none has come. Raises PoseError."""
-        if self._subscription is None:
+    def read(self, frame: str, *, placed: bool = True) -> Reading | None:
+        """The newest pose in `frame`, however old; None if none has come. Raises PoseError.
+
+        Unless `placed`, a pose from a topic stays in the frame that it came in.
+        """
+        if self._feed is None:
             self._look_up(frame)
         if self._arrival > self._node.seconds():  # the clock was set back
             self._message = None
         if self._message is None:
             return None
-        if self._max_age and self._age > self._max_age:
+        if self._max_age and (self._age or 0.0) > self._max_age:
             raise PoseError(
                 "the pose is stale, or its clock is behind: its stamps are older than "
                 "max_pose_age. Synchronise the clocks, check use_sim_time, or raise max_pose_age"
             )
         own_frame, position, orientation = _unpack(self._message)
+        if self._link.pose_type == "ardupilot":  # it says base_link, and means east-north-up
+            own_frame = ""
         own = planar_pose(position, orientation)
-        if self._subscription is None:
+        if self._feed is None or not placed:
             pose = own
         elif self._link.start is not None:
             pose = _compose(Pose(*self._link.start), own)
@@ -100,28 +109,27 @@ class PoseSource:
             pose = own
         else:
             pose = self._transform(frame, own_frame, position, orientation)
-        return Reading(pose, self._arrival, position[2], own.yaw)
+        return Reading(pose, self._arrival, position[2], own, self._age)
 
     def trouble(self) -> str:
         """What is wrong with the wiring, or nothing."""
-        if self._subscription is None:
-            return ""
-        topic = self._subscription.topic_name
-        kinds = {info.topic_type for info in self._node.get_publishers_info_by_topic(topic)}
-        if kinds and self._subscription.msg_type.__name__ not in {k.split("/")[-1] for k in kinds}:
-            return f"pose_type is {self._link.pose_type}, but {topic} carries {min(kinds)}"
-        return ""
+        return self._feed.trouble() if self._feed else ""
 
     def _receive(self, message: Any) -> None:
-        stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
+        stamp = stamp_of(message)
         if self._stamps.is_news(stamp):
             self._message, self._arrival = message, self._node.seconds()
-            now = self._node.get_clock().now().nanoseconds
-            self._age = (now - stamp) / SECOND if stamp else 0.0
+            self._age = self._node.age(stamp)
+
+    def _latest(self, frame: str, own_frame: str) -> Any:
+        try:
+            return self._transforms.latest(self._link, frame, own_frame)
+        except AmbiguousFrameError as error:
+            raise PoseError(str(error)) from None
 
     def _look_up(self, frame: str) -> None:
         base = self._link.base_frame
-        found = self._transforms.latest(self._namespace, frame, base)
+        found = self._latest(frame, base)
         if found is None:
             raise PoseError(f"TF has no transform from {frame} to {base}")
         if not nanoseconds(found.header.stamp):
@@ -129,7 +137,7 @@ class PoseSource:
         self._receive(found)
 
     def _transform(self, frame: str, own_frame: str, position: Any, orientation: Any) -> Pose:
-        found = self._transforms.latest(self._namespace, frame, own_frame)
+        found = self._latest(frame, own_frame)
         if found is None:
             cause = "TF does not join them" if HAVE_TF else "tf2_ros is not installed"
             raise PoseError(
@@ -166,6 +174,11 @@ def _unpack(message: Any) -> tuple[str, tuple[float, float, float], Any]:
     if hasattr(message, "theta"):
         yaw = message.theta if math.isfinite(message.theta) else math.nan
         return "", (message.x, message.y, 0.0), quaternions.from_yaw(yaw)
+    if hasattr(message, "xy_valid"):  # PX4's, which is north-east-down
+        if not (message.xy_valid and message.z_valid):
+            raise PoseError("PX4 says that its position is not valid")
+        yaw = math.pi / 2 - message.heading if math.isfinite(message.heading) else math.nan
+        return "", (message.y, message.x, -message.z), quaternions.from_yaw(yaw)
     if hasattr(message, "transform"):
         place, orientation = message.transform.translation, message.transform.rotation
     else:
@@ -180,7 +193,11 @@ def _compose(base: Pose, pose: Pose) -> Pose:
     return Pose(x, y, math.remainder(base.yaw + pose.yaw, math.tau))
 
 
-def _turtlesim_pose() -> Any:
+def _message_type(pose_type: str) -> Any:
+    if pose_type in _MESSAGES:
+        return _MESSAGES[pose_type]
+    if pose_type == "px4":
+        return px4.message_type("VehicleLocalPosition")
     for package in ("turtlesim_msgs", "turtlesim"):  # it moved in Kilted
         try:
             return importlib.import_module(f"{package}.msg").Pose

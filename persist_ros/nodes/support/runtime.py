@@ -23,8 +23,9 @@ from persist_ros.nodes.support.wiring import PARENT_VARIABLE
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+DISCOVERY_TIME = 2.0  # real seconds after which a peer that has not been found is taken as absent
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 # Fast DDS 3.2 can deadlock when a peer leaves. SIGALRM then ends us, after this many seconds.
 _SHUTDOWN_LIMIT = 10
 
@@ -43,6 +44,10 @@ class PersistNode(Node):
         if self.simulated_time:
             return float(self.get_clock().now().nanoseconds) / 1e9
         return time.monotonic()
+
+    def age(self, stamp: int) -> float | None:
+        """The seconds by which a stamp in nanoseconds trails the ROS clock; None if it is zero."""
+        return float(self.get_clock().now().nanoseconds - stamp) / 1e9 if stamp else None
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
         """Call back every `period` of the time that `seconds` gives."""
@@ -75,7 +80,7 @@ class Throttle:
 
 @contextmanager
 def on_signals(handler: Callable[[], None]) -> Iterator[None]:
-    """Call `handler` in place of ending on SIGINT, SIGTERM or SIGHUP."""
+    """Call `handler` in place of ending on SIGINT, SIGTERM, SIGHUP or SIGQUIT."""
     caught = [n for n in _SIGNALS if n != signal.SIGHUP or signal.getsignal(n) != signal.SIG_IGN]
     previous = {number: signal.signal(number, lambda *_: handler()) for number in caught}
     try:

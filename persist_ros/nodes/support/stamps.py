@@ -12,6 +12,13 @@ def nanoseconds(stamp: Any) -> int:
     return int(stamp.sec * SECOND + stamp.nanosec)
 
 
+def stamp_of(message: Any) -> int:
+    """The stamp in a message's header, or PX4's timestamp in microseconds; zero if it has none."""
+    if hasattr(message, "header"):
+        return nanoseconds(message.header.stamp)
+    return int(getattr(message, "timestamp", 0) * 1000)
+
+
 class StampFilter:
     """Tells news from an old message sent again."""
 

@@ -88,6 +88,34 @@ def test_a_static_transform_places_odometry_but_is_no_pose(ros):
     assert off_circle(robot.drive(3.0)) < 0.1
 
 
+@pytest.mark.parametrize("cause", ["a tree of its own", "another robot", "tf_topic"])
+def test_never_steers_by_what_may_be_another_robots_frame(ros, cause):
+    robot = Robot(ros, gives=TFMessage, topics=("cmd_vel", "/tf"), reliable=True)
+    robot.report = localised()  # as a neighbour with no namespace would
+    if cause == "a tree of its own":
+        ros.probe.create_publisher(TFMessage, "/rover/tf", 10)
+    if cause == "another robot":
+        neighbour = Robot(ros, "/other")
+        ros.node("speed_controller", "/other")
+        neighbour.wait_for("no_trajectory")
+    start_controller(ros, pose_type="tf", tf_topic="tf" if cause == "tf_topic" else "")
+    robot.assert_stopped("bad_pose", "no transform" if cause == "tf_topic" else cause)
+    ros.wait_for_more(robot.commands, 50)
+    assert all(map(bench.is_zero, robot.commands))
+
+
+@pytest.mark.parametrize(("topic", "prefix"), [("/tf", "rover/"), ("/rover/tf", "")])
+def test_a_turtlebot3_is_found_under_the_frames_that_it_has(ros, tmp_path, topic, prefix):
+    robot = Robot(ros, gives=TFMessage, topics=("cmd_vel", topic), reliable=True)
+    robot.report = lambda pose, stamp: TFMessage(
+        transforms=[transform("map", f"{prefix}base_footprint", pose, stamp)]
+    )
+    scenario = scenarios.lone(preset="turtlebot3", ros={"pose_type": "tf"})
+    scenario["field"]["production"] = 0.01
+    ros.start_graph(scenarios.write(tmp_path, scenario), simulated=False)
+    assert off_circle(robot.drive(0.5)) < 0.1
+
+
 def test_the_built_in_simulator_publishes_tf(ros, tmp_path):
     messages = ros.record(TFMessage, "/tf")
     ros.start_graph(scenarios.write(tmp_path, scenarios.team()), speedup=10)

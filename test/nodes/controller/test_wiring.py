@@ -4,12 +4,17 @@ import math
 
 import pytest
 
-from test.nodes import bench  # isort: split
+from test.nodes import bench, scenarios  # isort: split
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 
-from persist_ros.model.motion import Command, Pose
+from persist_ros.formats.scenario.loader import load_task
+from persist_ros.formats.schema.presets import PRESETS
+from persist_ros.model.errors import InputError
+from persist_ros.model.motion import Pose
 from persist_ros.model.path import Path
+from persist_ros.nodes.support.wiring import check_wiring
+from test.nodes.autopilots import LAG, Mavros
 from test.nodes.bench import Robot, odometry, off_circle, start_controller
 
 
@@ -61,35 +66,34 @@ def test_places_odometry_by_a_stated_start_pose_at_utm_coordinates(ros):
     assert off_circle(robot.drive(1.0) - (east, north, 0)) < 0.1
 
 
-def test_flies_a_multicopter_in_its_own_world_frame_and_hovers_in_doubt(ros):
-    start = Pose(1.0, 0.0, 2.0)  # the autopilot's east is not the plan's x
-    topics = ("mavros/setpoint_velocity/cmd_vel", "mavros/local_position/odom")
-    robot = Robot(ros, topics=topics)
-    height = 2.0
+def test_names_the_likely_topics_when_its_own_have_no_peer(ros):
+    robot = Robot(ros, topics=("/base/cmd_vel", "/rover/wheel/odom"))
+    start_controller(ros)
+    robot.wait_for("no_pose", "nothing publishes /rover/odom, but there is /rover/wheel/odom:")
+    robot.wait_for("no_pose", "nothing subscribes to /rover/cmd_vel, but there is /base/cmd_vel:")
 
-    def report(pose, stamp):
-        message = odometry(bench.seen_from(start, pose), stamp)
-        message.pose.pose.position.z = height
-        return message
 
-    def obey(twist):
-        yaw = robot.body.pose.yaw - start.yaw
-        forward = twist.linear.x * math.cos(yaw) + twist.linear.y * math.sin(yaw)
-        return Command(forward, twist.angular.z)
+def test_flies_a_multicopter_whose_east_is_not_the_plans_x(ros):
+    vehicle = Mavros(ros, (50.0, 0.0), (50.0, 0.0))
+    vehicle.place[2] = 3.0
+    link = {**PRESETS["mavros"]["ros"], "start": [4.0, 0.0, 2.0]}
+    plan = bench.steady_plan(Path(4 * bench.CIRCLE.vertices), 2.0)
+    start_controller(ros, plan, "/uav", lookahead=LAG, **link)
+    centre = 50 + complex(*bench.seen_from(Pose(4.0, 0.0, 2.0), Pose(0.0, 0.0, 0.0))[:2])
+    ros.wait_until(lambda: math.dist(vehicle.place[:2], (50, 0)) > 5, "a flight of 5 m")
+    assert abs(complex(*vehicle.place[:2]) - centre) == pytest.approx(4, abs=0.5)
+    assert vehicle.place[2] == 3.0
 
-    robot.fall_silent()
-    link = {"command_topic": topics[0], "pose_topic": topics[1], "start": list(start)}
-    start_controller(ros, command_type="mavros", altitude=10, **link)
-    robot.assert_stopped("no_pose")  # streamed all the same, as offboard mode requires
 
-    robot.report, robot.obey = report, obey
-    assert off_circle(robot.drive(1.0)) < 0.1
-    assert max(command.twist.linear.z for command in robot.commands) == 1.0
-    height = 10.25
-    ros.wait_until(lambda: robot.commands[-1].twist.linear.z == -0.25, "a gentle descent")
-    ros.call("/rover/pause")
-    robot.assert_stopped("paused")
-    assert not ros.probe.get_client_names_and_types_by_node("speed_controller", "/rover")
+def test_two_robots_may_share_a_base_frame_only_in_trees_of_their_own(tmp_path):
+    def check(**ros):
+        scenario = scenarios.team(ros={"pose_type": "tf", **ros})
+        check_wiring(load_task(scenarios.write(tmp_path, scenario)), simulated=False)
+
+    check(tf_topic="tf")
+    for ros in ({}, {"tf_topic": "/tf"}):
+        with pytest.raises(InputError, match="r1 and r0 would share the frame base_link on /tf"):
+            check(**ros)
 
 
 BAD_PARAMETERS = [
