@@ -19,7 +19,7 @@ _FARTHEST = 1e6  # metres between poses that are worth any arithmetic
 _TREND = 0.25  # the weight of each new miss in their running mean
 _SURPRISE = 3.5**2 * _TREND / (2 - _TREND)  # that mean's square, over one miss's variance
 _CHECKPOINTS = 2.0  # seconds between; a hold is noticed sooner than this on a clean pose
-_LEAST_WIND = 0.02  # a share of the top speed; on the ground, less is put down to error
+LEAST_WIND = 0.02  # a share of the top speed; on the ground, less is put down to error
 
 
 class Estimate(NamedTuple):
@@ -120,7 +120,7 @@ class Estimator:
             velocity = drive + wind * self._filter.drives
             speed = abs(velocity)
         else:
-            wind *= abs(wind) > _LEAST_WIND * self._top_speed
+            wind *= abs(wind) > LEAST_WIND * self._top_speed
             velocity, speed = cmath.rect(drive.real, heading) + wind, drive.real
         pose = Pose(place.real, place.imag, math.remainder(heading, math.tau))
         return Estimate(pose, speed, velocity, turn * traits.turn_gain, wind, traits)

@@ -198,15 +198,16 @@ class Kalman:
         along = ((0.5 if unsure else _SLIP_ALONG) * distance) ** 2 / dt
         if self._flying:
             across, along = across + along + mistimed, 0.0
-        elif distance:
-            along = (along + mistimed) / distance**2
+        else:
+            along += mistimed
+        cos, sin = math.cos(cmath.phase(moved)), math.sin(cmath.phase(moved))
         yaw = ((_SLIP_TURNING if self.turns else 0.5) * turned) ** 2 / dt
         covariance = self._covariance
-        covariance[0, 0] += across + along * moved.real**2
-        covariance[1, 1] += across + along * moved.imag**2
-        covariance[0, 1] = covariance[1, 0] = covariance[0, 1] + along * moved.real * moved.imag
+        covariance[0, 0] += across + along * cos * cos
+        covariance[1, 1] += across + along * sin * sin
+        covariance[0, 1] = covariance[1, 0] = covariance[0, 1] + along * cos * sin
         covariance[2, 2] += yaw + _YAW_WANDER**2 * dt + (_TIMING * sharper) ** 2
-        if distance and not unsure:
+        if distance > _WANDER * self._top_speed * dt and not unsure:
             covariance += self._drift * dt
 
     def correct(

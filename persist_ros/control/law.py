@@ -17,6 +17,7 @@ _SHORTEST_APPROACH = 0.1  # metres; keeps pose noise from steering a crawling ro
 _START_PIVOT = math.radians(80)
 _END_PIVOT = math.radians(10)
 _PIVOT_RATE = 1.0  # rad/s
+_SATURATION = 1.25  # by which the limit on yaw rate slows the start of a turn
 
 
 class TrackingLaw:
@@ -59,8 +60,6 @@ class TrackingLaw:
             return self.stand(robot, target, 0.0, limits, dt)
         gain, traits = self._tuning.velocity_gain, robot.traits
         planned = target.speed
-        if target.curvature:  # only a plan made without these limits is slowed
-            planned = min(planned, 1.05 * limits.cornering_speed(1 / abs(target.curvature)))
         course = target.heading + approach(self._tuning, target, limits)
         curvature = target.curvature * traits.speed_gain / traits.turn_gain
         if robot.wind:
@@ -105,6 +104,16 @@ class TrackingLaw:
 def settling_heading(robot: Estimate) -> float:
     """The heading at which the robot would end up if it were told to stop turning."""
     return robot.pose.yaw + robot.traits.turn_lag * robot.yaw_rate
+
+
+def turn_lead(lag: float, gain: float) -> float:
+    """The seconds δ by which a base with that `lag` τ is to begin a turn early.
+
+    It is steered at `gain` towards the course's heading δ ahead, plus (τ - δ) times the yaw rate
+    there. With this δ it is early by as much as it is then late, and so keeps to the course.
+    """
+    catching_up = _SATURATION / gain
+    return lag + catching_up - math.hypot(lag, catching_up)
 
 
 def approach(tuning: Tuning, target: Target, limits: Limits) -> float:

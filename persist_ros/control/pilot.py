@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 from persist_ros.control.coaxing import Coaxer
-from persist_ros.control.estimator import Estimate, Estimator
+from persist_ros.control.estimator import LEAST_WIND, Estimate, Estimator
 from persist_ros.control.flight import FlightLaw
 from persist_ros.control.halting import Halting
-from persist_ros.control.law import TrackingLaw, settling_heading
+from persist_ros.control.law import TrackingLaw, settling_heading, turn_lead
 from persist_ros.control.limiter import stopping_speed
 from persist_ros.control.progress import Progress
 from persist_ros.control.reference import Reference, Target
@@ -22,6 +22,8 @@ from persist_ros.model.plan import RobotPlan
 from persist_ros.model.tuning import Tuning
 
 _ARRIVED = 0.002  # seconds at the top speed; a robot that is nearer to a halt is there
+_SLUGGISH = 0.5  # seconds of lag at which a speed error is added in full to the command
+_MOST_PUSH = 0.2  # share of the planned speed that may be added, so that a start is no rush
 _NARROW_TURN = math.radians(80)  # the most that is driven round, unplanned, among obstacles
 _NO_PIVOT = "the robot does not turn on the spot; if it cannot, set limits.turning_radius"
 _ON_TIME = Advice(1.0, math.inf, math.nan)
@@ -41,9 +43,10 @@ class Pilot:
         self._flying = isinstance(law, FlightLaw)
         self.way = Way(tuning, self.reference, self._flying)
         self.speed = 0.0  # the last that was asked for
-        self._law, self._coaxer = law, coaxer
+        self._tuning, self._law, self._coaxer = tuning, law, coaxer
         self._headroom = float((plan.max_speeds / plan.speeds).min())
         self._setting_off = self._placed = False
+        self._calm = LEAST_WIND * self.reference.top_speed
         self._settled_arc = 0.0
         self._waiting_place: complex | None = None
 
@@ -144,6 +147,8 @@ class Pilot:
         coaxed = offer != speed / gain
         if coaxed:
             target = target._replace(max_speed=max(target.max_speed, offer))
+        elif target.curvature:  # only a plan made without these limits is slowed
+            offer = min(offer, 1.05 * limits.cornering_speed(1 / abs(target.curvature)) / gain)
         exact = coaxed or self._setting_off or braking < target.speed
         exact |= offer < self._coaxer.floor
         law.step(robot, target._replace(speed=offer * gain), limits, dt, exact)
@@ -166,16 +171,20 @@ class Pilot:
         along = max((robot.velocity * unturn).real, 0.0)
         settled = progress.arc + traits.lag * along
         speed, low, high = reference.speeds_at(progress.within(settled))
-        bend = reference.bend_at(progress.within(progress.arc + traits.turn_lag * along))
-        if self.keeper:
-            speed = min(speed * advice.pace, high)
-        else:  # a slow base is slow throughout, which keeps each point's share of the lap
-            speed *= min(1.0, traits.speed_gain * self._headroom)
+        lead = turn_lead(traits.turn_lag, self._tuning.velocity_gain)
+        heading, curvature = reference.bend_at(progress.within(progress.arc + lead * along))
+        bend = heading + (traits.turn_lag - lead) * along * curvature, curvature
+        # Without a timetable a slow base is slow throughout, so each point keeps its share of a lap.
+        pace = advice.pace if self.keeper else min(1.0, traits.speed_gain * self._headroom)
+        speed, here = speed * pace, min(reference.speeds_at(progress.arc)[0] * pace, high)
+        shortfall = min(here - along, _MOST_PUSH * here)
+        push = shortfall * min(traits.lag / _SLUGGISH, 1.0)
+        speed = min(max(speed + push, min(speed, low)), max(high, speed / pace))
         lean, half = 0.0, traits.lag * along / 2
         if self._flying:
             ends = (reference.pose_at(progress.within(progress.arc + s))[2] for s in (-half, half))
             lean = math.remainder(-next(ends) + next(ends), math.tau)
-        top = reference.top_speed if robot.wind else max(high, speed)
+        top = reference.top_speed if abs(robot.wind) > self._calm else max(high, speed)
         target = Target(complex(x, y), tangent, offset, *bend, speed, low, top, lean)
         return target, progress.span[1] - settled
 

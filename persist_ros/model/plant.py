@@ -63,8 +63,7 @@ class Plant:
         radius = self.turning_radius or robot.limits.turning_radius
         base = self.base
         if base == "auto":
-            flies = robot.link.command_type == "mavros"
-            base = "multicopter" if flies else "car" if radius else "unicycle"
+            base = "multicopter" if robot.link.flies else "car" if radius else "unicycle"
         lag = robot.lag if self.lag is None else self.lag
         return replace(self, base=base, turning_radius=radius, lag=lag)
 
