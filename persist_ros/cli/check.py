@@ -6,7 +6,7 @@ import argparse
 import math
 
 from persist_ros.cli import common
-from persist_ros.cli.output import print_json, warn_all
+from persist_ros.cli.output import print_json, show_progress, warn_all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def run(args: argparse.Namespace) -> int:
     """Run the command."""
     from persist_ros.planning.planner import check
 
-    share, points, warnings = check(common.load(args))
+    share, points, warnings = check(common.load(args), show_progress)
     warn_all(warnings)
     if args.json:
         print_json({"feasible": True, "points": points, "sustainable_share": share})

@@ -78,6 +78,12 @@ def _findings(summary: Summary) -> dict[str, Any]:
             for point in planned.worst_points()
             for x, y in [summary.task.points[point]]
         ],
+        "top_speed": {
+            "peak": summary.at_top_speed.peak,
+            "unstable": summary.at_top_speed.unstable,
+            "gain": summary.top_speed_gain,
+        },
+        "survives": asdict(summary.survival),
         "constant_speed": {
             "speeds": [robot.speeds[0] for robot in summary.constant],
             "peak": baseline.peak,
@@ -109,7 +115,7 @@ def _describe(summary: Summary) -> list[str]:
         for point in summary.planned.worst_points()
         for x, y in [summary.task.points[point]]
     )
-    lines += [f"The peak is set by {worst}.", summary.comparison()]
+    lines += [f"The peak is set by {worst}.", summary.comparison(), *summary.room_for_error()]
     if summary.encounters:
         lines.append("Robots could collide where their routes pass within their size:")
         lines += [

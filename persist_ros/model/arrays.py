@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     Floats = NDArray[np.float64]
+    Complexes = NDArray[np.complex128]
     Ints = NDArray[np.intp]
     Bools = NDArray[np.bool_]
 else:
-    Floats = Ints = Bools = np.ndarray
+    Floats = Complexes = Ints = Bools = np.ndarray
 
 
 def finite(values: ArrayLike, where: str) -> Floats:

@@ -3,20 +3,46 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from shapely.geometry import Polygon as Shape
 
-from persist_ros.model.arrays import Floats, coordinates, store
+from persist_ros.model.arrays import Complexes, Floats, Ints, coordinates, store
 from persist_ros.model.errors import InputError
 
 _TANGENT = 1e-9  # so that rounding errors do not turn a tangent into a sliver of cover
+_MITRED = 2  # shapely's join style; it takes more than a round one from a notch, never less
+_RIM = 0.1  # share of a footprint's depth that counts as its rim; a disk covers 44 % as long there
+
+
+class _Area(ABC):
+    """What the footprints have in common."""
+
+    @property
+    @abstractmethod
+    def depth(self) -> float:
+        """The radius of the largest disk that fits inside."""
+
+    @abstractmethod
+    def shrunk(self, margin: float) -> Footprint:
+        """What is still covered if the robot is up to `margin` metres out, short of `depth`."""
+
+    @property
+    def rim(self) -> float:
+        """The width of the outer band, in which a point is only grazed."""
+        return _RIM * self.depth
+
+    @cached_property
+    def core(self) -> Footprint:
+        """The footprint less its rim."""
+        return self.shrunk(self.rim)
 
 
 @dataclass(frozen=True)
-class Disk:
+class Disk(_Area):
     """A circular footprint about the robot; `radius` in metres."""
 
     radius: float
@@ -29,6 +55,15 @@ class Disk:
     def reach(self) -> float:
         """The distance from the robot to the farthest point covered."""
         return self.radius
+
+    @property
+    def depth(self) -> float:
+        """The radius."""
+        return self.radius
+
+    def shrunk(self, margin: float) -> Disk:
+        """A smaller disk."""
+        return Disk(self.radius - margin)
 
     @property
     def outline(self) -> Floats:
@@ -47,9 +82,14 @@ class Disk:
         half = np.sqrt(square)[:, None]
         return -half, half
 
+    def turning_cover(self, places: Complexes, turn: float) -> tuple[Ints, Floats, Floats]:
+        """As `Polygon.turning_cover`. A disk covers the same places throughout."""
+        inside = np.flatnonzero(np.abs(places) < self.radius)
+        return inside, np.zeros(len(inside)), np.ones(len(inside))
+
 
 @dataclass(frozen=True, eq=False)
-class Polygon:
+class Polygon(_Area):
     """A footprint that turns with the robot; `vertices` is (k, 2), in metres.
 
     It need not be convex, nor contain the robot.
@@ -77,6 +117,22 @@ class Polygon:
     def outline(self) -> Floats:
         """(k, 2) the boundary, for drawing."""
         return self.vertices
+
+    @cached_property
+    def depth(self) -> float:
+        """The radius of the largest disk that fits inside, never overstated."""
+        shape, fits, too_wide = Shape(self.vertices), 0.0, self.reach
+        while too_wide - fits > 1e-4 * too_wide:
+            middle = (fits + too_wide) / 2
+            gone = shape.buffer(-middle, join_style=_MITRED).is_empty
+            fits, too_wide = (fits, middle) if gone else (middle, too_wide)
+        return fits
+
+    def shrunk(self, margin: float) -> Polygon:
+        """The polygon with its sides moved in; its largest piece, if that parts it."""
+        rest = Shape(self.vertices).buffer(-margin, join_style=_MITRED)
+        largest = max(getattr(rest, "geoms", [rest]), key=lambda piece: piece.area)
+        return Polygon(np.array(largest.exterior.coords))
 
     @cached_property
     def _sides(self) -> list[list[float]]:
@@ -123,6 +179,28 @@ class Polygon:
         band = np.searchsorted(heights, y, side="right")
         x = offsets[band] + slopes[band] * y[:, None]
         return x[:, 0::2], x[:, 1::2]
+
+    def turning_cover(self, places: Complexes, turn: float) -> tuple[Ints, Floats, Floats]:
+        """When the footprint covers complex `places` while it turns evenly through `turn` radians.
+
+        Returns an index into `places` for each interval, and its start and end as shares of the
+        turn. In the body frame a place moves on a circle, so its cover can change only where that
+        circle meets the line of a side.
+        """
+        changes = [np.zeros(len(places)), np.ones(len(places))]
+        radii = np.maximum(np.abs(places), _TANGENT * self.reach)
+        for x0, y0, x1, y1 in self._sides if turn else ():
+            normal = complex(y1 - y0, x0 - x1) / math.hypot(x1 - x0, y1 - y0)
+            spread = np.arccos(np.clip((x0 * normal.real + y0 * normal.imag) / radii, -1.0, 1.0))
+            for side in (spread, -spread):
+                angle = (np.angle(places / normal) + side) * math.copysign(1.0, turn) % math.tau
+                changes.append(np.minimum(angle / abs(turn), 1.0))
+        shares = np.sort(changes, axis=0)
+        piece, index = np.nonzero(shares[1:] > shares[:-1])
+        starts, ends = shares[piece, index], shares[piece + 1, index]
+        middles = places[index] * np.exp(-0.5j * turn * (starts + ends))
+        inside = self.clearance(middles.real, middles.imag) < 0
+        return index[inside], starts[inside], ends[inside]
 
 
 Footprint = Disk | Polygon

@@ -40,6 +40,17 @@ class PointTree:
             radius = np.hypot(east - west, north - south) / 2
             self.levels.insert(0, Level((west + east) / 2, (south + north) / 2, radius))
 
+    def near(self, x: float, y: float, radius: float) -> tuple[Ints, Floats, Floats]:
+        """The index, x and y of each point within `radius` of (x, y), in the order of the curve."""
+        found = np.arange(len(self.levels[0].x))
+        for depth, level in enumerate(self.levels):
+            if depth:
+                found = (FANOUT * found[:, None] + np.arange(FANOUT)).ravel()
+            apart = np.hypot(level.x[found] - x, level.y[found] - y)
+            found = found[apart <= radius + level.radius[found]]
+        found = found[found < len(self.order)]
+        return self.order[found], self.levels[-1].x[found], self.levels[-1].y[found]
+
 
 def _hilbert_order(points: Floats) -> Ints:
     bits = min(15, int(np.log2(len(points)) / 2) + 3)

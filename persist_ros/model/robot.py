@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from persist_ros.model.arrays import Floats
@@ -151,6 +152,12 @@ class Robot:
             )
         if self.cells is not None and not 1 <= self.cells <= MAX_CELLS:
             raise InputError("cells", f"is {self.cells}", f"Give from 1 to {MAX_CELLS}.")
+        if self.inset and not 0 < self.inset < self.footprint.depth:
+            raise InputError(
+                "footprint.inset",
+                f"is {self.inset:g} m, which leaves nothing of the footprint",
+                f"Give less than {self.footprint.depth:.3g} m.",
+            )
 
     @property
     def route(self) -> Path:
@@ -158,6 +165,11 @@ class Robot:
         if self.path is None:
             raise InputError(f"robot {self.name}, path", "is auto", "Plan the task first.")
         return self.path
+
+    @cached_property
+    def planned_footprint(self) -> Footprint:
+        """The footprint that a plan counts on: the true one, less the `inset`."""
+        return self.footprint.shrunk(self.inset) if self.inset else self.footprint
 
     @property
     def berth(self) -> float:

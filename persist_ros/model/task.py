@@ -10,6 +10,7 @@ import numpy as np
 from persist_ros.model.arrays import Floats, Ints, coordinates, rates, store
 from persist_ros.model.design import Design
 from persist_ros.model.errors import InputError
+from persist_ros.model.learning import Learning, Truth
 from persist_ros.model.robot import Robot
 from persist_ros.model.site import Origin, Site
 from persist_ros.model.timetable import Timing
@@ -26,7 +27,7 @@ class Task:
     `reserve` is None for the default, which may shrink. `spacing` is the (x, y) distance between
     points that form a grid. `search_time` bounds the search for a team's peak, in seconds.
     `warnings` holds what the user should know about how the files were read. `trim` leaves
-    out the points that footprints only graze.
+    out the points that footprints only graze. `truth` is for simulators; no planner reads it.
     """
 
     points: Floats
@@ -46,6 +47,8 @@ class Task:
     coordination: str = "none"
     design: Design = field(default_factory=Design)
     timing: Timing = field(default_factory=Timing)
+    learning: Learning | None = None
+    truth: Truth | None = None
 
     def __post_init__(self) -> None:
         points = coordinates(self.points, "field.points")
@@ -56,6 +59,12 @@ class Task:
             raise InputError("robots", f"are named {names}", "List robots with different names.")
         for index, robot in enumerate(self.robots):
             rates(robot.consumption, len(points), f"robots[{index}].consumption")
+            if robot.sight and self.site.map is None:
+                raise InputError(
+                    f"robots[{index}].footprint.sight",
+                    "needs a map, whose walls block the view",
+                    "Give site.map, or leave sight out.",
+                )
         if self.objective not in OBJECTIVES:
             raise InputError(
                 "objective", f"is {self.objective!r}", f"Choose from {', '.join(OBJECTIVES)}."
@@ -70,6 +79,11 @@ class Task:
             for robot in self.robots
         ]
         production = self.production[points]
+        truth = self.truth and replace(self.truth, rates=tuple(r[points] for r in self.truth.rates))
         return replace(
-            self, points=self.points[points], production=production, robots=tuple(robots)
+            self,
+            points=self.points[points],
+            production=production,
+            robots=tuple(robots),
+            truth=truth,
         )

@@ -2,55 +2,59 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import Task
-from persist_ros.planning.analysis.demand import Demand, find_demand
-from persist_ros.planning.analysis.evaluation import Evaluation, assess
+from persist_ros.planning.analysis.demand import Demand, Part, find_demand, find_parts
+from persist_ros.planning.analysis.evaluation import peaks_at_any_phase
 from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.steady_state import Schedule
 from persist_ros.planning.course.course import Course, lay_course
+from persist_ros.planning.progress import Progress
 
-Times = list[Floats]  # for each robot, the seconds in each cell (t_j)
+Times = list[Floats]  # for each robot, the seconds in each cell of its `Lap` (t_j)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One course for each robot, and the demand on them."""
+    """One course for each of some or all of `task`'s robots, and the demand on them."""
 
     task: Task
     courses: tuple[Course, ...]
     demand: Demand
+    progress: Progress = field(default_factory=Progress)
 
     @cached_property
     def laps(self) -> list[Lap]:
         """Each robot's cells."""
-        return [Lap(course.path, course.edges) for course in self.courses]
+        return list(map(_lap, self.courses))
 
     @property
     def fastest(self) -> Times:
         """The least time that each robot can spend in each cell."""
-        return [course.lengths / course.fastest for course in self.courses]
+        return [lap.times(c.fastest) for lap, c in zip(self.laps, self.courses, strict=True)]
 
     @property
     def slowest(self) -> Times:
         """The most time that each robot can spend in each cell."""
-        return [course.lengths / course.min_speeds for course in self.courses]
+        return [lap.times(c.min_speeds) for lap, c in zip(self.laps, self.courses, strict=True)]
 
     def schedules(self, times: Times) -> list[Schedule]:
         """Each robot's schedule."""
         return [
-            Schedule(service, course.edges, own)
-            for service, course, own in zip(self.demand.services, self.courses, times, strict=True)
+            Schedule(service, lap.edges, own, lap.waits)
+            for service, lap, own in zip(self.demand.services, self.laps, times, strict=True)
         ]
 
     def select(self, points: Ints) -> Problem:
         """The problem of serving only some of the points."""
-        return Problem(self.task, self.courses, self.demand.select(points))
+        return replace(self, demand=self.demand.select(points))
 
     def capacity(self, times: Times) -> Floats:
         """(m,) the mean rate at which the robots together can consume at each point."""
@@ -59,8 +63,8 @@ class Problem:
     def speeds(self, times: Times) -> list[Floats]:
         """Each robot's speeds, with the solver's rounding errors clipped off."""
         return [
-            np.clip(course.lengths / own, course.min_speeds, course.fastest)
-            for course, own in zip(self.courses, times, strict=True)
+            np.clip(lap.speeds(own), course.min_speeds, course.fastest)
+            for course, lap, own in zip(self.courses, self.laps, times, strict=True)
         ]
 
     def sustained_share(self, times: Times) -> float:
@@ -69,13 +73,38 @@ class Problem:
         shares = self.capacity(times)[producing] / self.demand.production[producing]
         return float(shares.min(initial=np.inf))
 
-    def assess(self, times: Times) -> Evaluation:
-        """What `times` achieve."""
-        robots = map(Course.plan, self.courses, self.speeds(times))
-        return assess(self.task, self.demand, list(robots))
+    def plans(self, times: Times) -> list[RobotPlan]:
+        """The plans that drive `times`."""
+        return list(map(Course.plan, self.courses, self.speeds(times)))
+
+    def peak(self, times: Times) -> float:
+        """The peak that `times` give, at any phases."""
+        peaks = peaks_at_any_phase(self.schedules(times), self.demand.production)
+        return float(peaks.max(initial=0.0))
+
+
+def of(task: Task, courses: Sequence[Course]) -> Problem:
+    """The one problem of all `task`'s robots, on ready-made `courses`."""
+    return Problem(task, tuple(courses), find_demand(task, list(map(_lap, courses))))
 
 
 def prepare(task: Task) -> Problem:
-    """Lay the courses and find their coverage."""
-    courses = tuple(lay_course(robot, task.site) for robot in task.robots)
-    return Problem(task, courses, find_demand(task, [course.path for course in courses]))
+    """The one problem of all `task`'s robots."""
+    return of(task, [lay_course(robot, task.site) for robot in task.robots])
+
+
+def separate(task: Task, progress: Progress) -> tuple[list[Part], list[Problem]]:
+    """The parts of `task` that share no point, and their problems. A timetable is one whole."""
+    courses = []
+    for robot in task.robots:
+        progress.tick(f"laying the course of {robot.name}")
+        courses.append(lay_course(robot, task.site))
+    parts = find_parts(task, list(map(_lap, courses)), task.coordination == "none", progress.tick)
+    return parts, [
+        Problem(task, tuple(courses[robot] for robot in robots), demand, progress)
+        for robots, demand in parts
+    ]
+
+
+def _lap(course: Course) -> Lap:
+    return Lap(course.path, course.edges, course.halts, course.robot.waits)

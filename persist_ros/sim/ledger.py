@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from persist_ros.model.task import Task
 from persist_ros.sim.field import Field
 
 _STEPS = 500  # at least, in a lap
+_TURN_STEP = math.radians(2)  # of a turn on the spot
+_JUST_BEFORE = 5e-10  # as a share of the course; no segment is as short
 
 
 class Ledger:
@@ -26,19 +29,12 @@ class Ledger:
         self.lap = max(plan.period for plan in robots)
         self._laps = []
         for robot, plan in zip(task.robots, robots, strict=True):
-            field = Field(task.points, task.production, [(robot.footprint, robot.consumption)])
-            even = np.interp(np.linspace(0, plan.period, _STEPS), plan.times, plan.edges)
-            arcs = np.unique(np.concatenate([plan.path.arcs, plan.edges, even]))
-            times = np.interp(arcs, plan.edges, plan.times)
-            headings = plan.path.heading_at((arcs[:-1] + arcs[1:]) / 2)
-            places = pairwise(plan.path.position_at(arcs).tolist())
-            steps = [
-                dt * field.removal([Pose(x0, y0, yaw)], [Pose(x1, y1, yaw)])
-                for ((x0, y0), (x1, y1)), yaw, dt in zip(
-                    places, headings, np.diff(times), strict=True
-                )
-            ]
-            self._laps.append((times, np.cumsum([0 * steps[0], *steps], axis=0)))
+            field = Field.of(replace(task, robots=(robot,)), np.ones(len(task.points), dtype=bool))
+            durations, removals = [0.0], [np.zeros(len(task.points))]
+            for dt, start, end in _steps(plan):
+                durations.append(dt)
+                removals.append(dt * field.removal([start], [end]))
+            self._laps.append((np.cumsum(durations), np.cumsum(removals, axis=0)))
 
     def consumed(self, times: Floats) -> Floats:
         """(len(times), m) what could have been taken from each point since time 0."""
@@ -51,3 +47,23 @@ class Ledger:
         step = np.minimum(place.astype(np.intp), len(own) - 2)
         within = totals[step] + (place - step)[:, None] * (totals[step + 1] - totals[step])
         return laps[:, None] * totals[-1] + within
+
+
+def _steps(plan: RobotPlan) -> Iterator[tuple[float, Pose | None, Pose | None]]:
+    """The seconds of each step of a lap, and the poses at its ends; None if not working."""
+    clock = np.r_[0.0, np.cumsum(np.diff(plan.edges) / plan.speeds)]  # less the halts
+    even = np.interp(np.linspace(0, clock[-1], _STEPS), clock, plan.edges)
+    arcs = np.unique(np.concatenate([plan.path.arcs, plan.edges, even]))
+    headings = plan.path.heading_at((arcs[:-1] + arcs[1:]) / 2).tolist()
+    places, halts = plan.path.position_at(arcs).tolist(), list(plan.halts)
+    for step, dt in enumerate(np.diff(np.interp(arcs, plan.edges, clock)).tolist()):
+        (x0, y0), (x1, y1) = places[step : step + 2]
+        yaw = float(plan.path.heading_at(arcs[step] - _JUST_BEFORE * plan.path.length))
+        while halts and plan.edges[halts[0].cell] <= arcs[step]:
+            halt = halts.pop(0)
+            count = math.ceil(abs(halt.turn) / _TURN_STEP) or 1
+            for _ in range(count):
+                start = Pose(x0, y0, yaw) if halt.working else None
+                yaw += halt.turn / count
+                yield halt.seconds / count, start, Pose(x0, y0, yaw)
+        yield dt, Pose(x0, y0, headings[step]), Pose(x1, y1, headings[step])

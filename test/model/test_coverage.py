@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
-from persist_ros.model.coverage import find_coverage
+from persist_ros.model.coverage import Coverage, find_intervals
 from persist_ros.model.footprint import Disk, Polygon
 from persist_ros.model.path import Path
 from persist_ros.model.point_tree import PointTree
 from test import dense
 from test.tasks import CORRIDOR, SQUARE, circle, figure_eight, random_footprint, random_path
+
+
+def find_coverage(path, footprint, tree):
+    return Coverage.of(find_intervals(path, footprint, tree), len(tree.order))
 
 
 def covered(vertices, footprint, point):

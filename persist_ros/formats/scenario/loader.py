@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from persist_ros.formats.scenario.field import read_field
+from persist_ros.formats.scenario.learning import read_learning, read_truth
 from persist_ros.formats.scenario.options import read_options
 from persist_ros.formats.scenario.rates import read_rates
 from persist_ros.formats.scenario.resources import examples
 from persist_ros.formats.scenario.robot import apply_preset, check_distinct, copies, read_robot
-from persist_ros.formats.scenario.site import read_site
+from persist_ros.formats.scenario.site import check_routes, read_site
 from persist_ros.formats.scenario.sources import Sources
 from persist_ros.formats.schema.scenario import SCHEMA, VERSION
 from persist_ros.formats.schema.validation import check_version, validate
@@ -63,6 +64,8 @@ def _build_task(document: Entry, sources: Sources) -> Task:
         for entry, path in zip(entries, paths, strict=True)
     ]
     check_distinct(entries, robots)
+    sources.warnings += check_routes(entries, robots, site)
+    truth = read_truth(document, field, sources)
     warnings = sources.warnings + sources.frame.check_mixture()
     settings = ("objective", "reserve", "search_time", "frame", "coordination")
     unreachable = document["field"].get("unreachable", "error")
@@ -76,6 +79,8 @@ def _build_task(document: Entry, sources: Sources) -> Task:
             origin=sources.frame.origin,
             spacing=field.spacing,
             site=site,
+            learning=read_learning(document),
+            truth=truth,
             title=str(document.get("title") or ""),
             design=Design(**read_options(document, "design", Design)),
             timing=Timing(**read_options(document, "timetable", Timing)),

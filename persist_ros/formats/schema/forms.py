@@ -82,9 +82,15 @@ FILE_OPTIONS = {
     "file": key(TEXT, "The file's name, relative to the scenario."),
     "select": key(NAME_OR_NUMBER, "The name or number of the candidate to take, or `all`."),
     "columns": key(
-        list_of(NAME_OR_NUMBER, 2, 2), "A table's x and y columns, by name or by number from 1."
+        list_of(NAME_OR_NUMBER, 2, 2), "The x and y columns, by name or by number from 1."
     ),
     "decimal": key({"enum": [".", ","]}, "A table's decimal mark, where it is ambiguous."),
+    "stride": key(number(2, 20, "integer"), "How many numbers of a flat list make a waypoint."),
+    "jitter": key(
+        {"enum": ["remove", "keep"]},
+        "What to do about the noise and pauses of a recorded route.",
+        default="remove",
+    ),
     "crs": key(TEXT, "The coordinate system, such as `EPSG:28992`, or `local` for plain metres."),
 }
 FILE = mapping("file", **FILE_OPTIONS)

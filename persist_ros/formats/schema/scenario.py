@@ -16,6 +16,7 @@ from persist_ros.formats.schema.forms import (
     one_of,
     options,
 )
+from persist_ros.formats.schema.learning import LEARNING, TRUTH
 from persist_ros.formats.schema.robot import ROBOT
 from persist_ros.formats.schema.site import SITE
 from persist_ros.formats.syntax import caps
@@ -52,6 +53,8 @@ SCHEMA: Schema = {
         ),
         timetable=key(options(Timing), "The settings of a timetable."),
         design=key(options(Design), "The settings of the search for routes."),
+        learning=key(LEARNING, "Learn the production, and replan; `{}` takes the defaults."),
+        truth=key(TRUTH, "The rates that simulators hold, which the planner does not know."),
         site=key(SITE, "What is in the robots' way."),
         field=key(one_of(FIELD, *FIELD_SOURCES), "The points, and what builds up at them."),
         robots=key(list_of(ROBOT, 1, caps.ROBOTS), "One or more robots."),

@@ -1,8 +1,7 @@
-"""Where robots could collide. The plan does nothing to prevent it."""
+"""Where robots could collide. Only a timetable prevents it."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -19,7 +18,7 @@ from persist_ros.planning.analysis.evaluation import in_task_order
 
 @dataclass(frozen=True)
 class Encounter:
-    """A place where two routes pass within the robots' size of one another.
+    """A place where two courses pass within the robots' size of one another.
 
     They are `distance` apart at (`x`, `y`), and stay too close for `length` metres of the first.
     """
@@ -33,28 +32,33 @@ class Encounter:
 
 def find_encounters(task: Task, robots: Sequence[RobotPlan]) -> list[Encounter]:
     """Every encounter, but for those of aircraft that hold altitudes far enough apart."""
-    loops = [
+    courses = [
         LineString(np.vstack([robot.path.vertices, robot.path.vertices[:1]]))
         for robot in in_task_order(task, robots)
     ]
 
     @cache
     def corridor(robot: int, width: float) -> Any:
-        return loops[robot].buffer(width)
+        return courses[robot].buffer(width)
 
+    radii = np.array([[robot.size / 2] for robot in task.robots])
+    bounds = np.array([course.bounds for course in courses])
+    lows, highs = bounds[:, :2] - radii, bounds[:, 2:] + radii
+    overlap = ((lows[:, None] <= highs) & (highs[:, None] >= lows)).all(axis=2)
     found = []
-    for (i, one), (j, other) in itertools.combinations(enumerate(task.robots), 2):
+    for i, j in np.argwhere(np.triu(overlap, 1)).tolist():
+        one, other = task.robots[i], task.robots[j]
         gap = (one.size + other.size) / 2
         low, high = one.link.altitude, other.link.altitude
         if low is not None and high is not None and abs(high - low) > gap:
             continue
-        close = loops[i].intersection(corridor(j, gap))
+        close = courses[i].intersection(corridor(j, gap))
         if close.is_empty:
             continue
         places = close.buffer(gap)
         for place in getattr(places, "geoms", [places]):
             stretch = close.intersection(place)
-            here, there = nearest_points(stretch, loops[j])
+            here, there = nearest_points(stretch, courses[j])
             x, y = (here.x + there.x) / 2, (here.y + there.y) / 2
             names = (one.name, other.name)
             found.append(Encounter(names, x, y, here.distance(there), stretch.length))

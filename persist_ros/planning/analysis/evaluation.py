@@ -8,11 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
-from persist_ros.model.errors import InputError
+from persist_ros.model.errors import InputError, explained_by
 from persist_ros.model.plan import RobotPlan
+from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
-from persist_ros.planning.analysis import team_bound
-from persist_ros.planning.analysis.demand import Demand, find_demand
+from persist_ros.planning.analysis import periodic, team_bound
+from persist_ros.planning.analysis.demand import Demand, Part, find_demand, find_parts
+from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.steady_state import Schedule
 
 
@@ -21,8 +23,8 @@ class Evaluation:
     """The steady state at each of a task's points; the arrays are (m,).
 
     `peaks` is infinite where the field diverges and NaN where a point is not served; for a team
-    it is a bound for all phases. `capacity` is the mean rate at which the robots can consume.
-    The other figures are those of `Plan`.
+    with no timetable it is a bound for all phases. `capacity` is the mean rate at which the robots
+    can consume. The other figures are those of `Plan`.
     """
 
     peaks: Floats
@@ -50,7 +52,8 @@ class Evaluation:
 def evaluate(task: Task, robots: Sequence[RobotPlan]) -> Evaluation:
     """Evaluate the plans of `task`'s robots, which may have been made for other rates."""
     robots = in_task_order(task, robots)
-    return assess(task, find_demand(task, [robot.path for robot in robots]), robots)
+    with explained_by(task.warnings):
+        return assess_parts(task, parts_of(task, robots), robots)
 
 
 def steady_state(task: Task, robot: RobotPlan, arcs: Sequence[float] | Floats) -> Floats:
@@ -58,32 +61,69 @@ def steady_state(task: Task, robot: RobotPlan, arcs: Sequence[float] | Floats) -
 
     It is infinite where the field diverges, and NaN where a point is not served.
     """
-    demand = find_demand(task, [in_task_order(task, [robot])[0].path])
-    (schedule,) = _schedules(demand, [robot])
+    (robot,) = in_task_order(task, [robot])
+    lap = Lap.of(robot)
+    demand = find_demand(task, [lap])
+    schedule = Schedule(demand.services[0], lap.edges, lap.times(robot.speeds))
     levels = np.full((len(arcs), len(task.points)), np.nan)
-    found = schedule.levels(demand.production, np.asarray(arcs, dtype=float))
+    found = schedule.levels(demand.production, lap.marks(np.mod(arcs, robot.edges[-1])))
     levels[:, demand.index] = np.where(schedule.capacity > demand.production, found, np.inf)
     return levels
 
 
 def assess(task: Task, demand: Demand, robots: Sequence[RobotPlan]) -> Evaluation:
-    """`evaluate`, for a caller that has the coverage already."""
-    schedules, production = _schedules(demand, robots), demand.production
+    """`evaluate`, for a caller that has the demand on all the robots already."""
+    return assess_parts(task, [Part(list(range(len(robots))), demand)], robots)
+
+
+def assess_parts(task: Task, parts: Sequence[Part], robots: Sequence[RobotPlan]) -> Evaluation:
+    """The same for a demand that comes in `parts`. `robots` are in the task's order."""
     peaks, capacity = np.full(len(task.points), np.nan), np.zeros(len(task.points))
-    capacity[demand.index] = sum(schedule.capacity for schedule in schedules)
-    spare = capacity[demand.index] - production
     margin = None
-    if len(schedules) == 1:
-        (alone,) = schedules
-        found = np.where(spare > 0, alone.peaks(production), np.inf)
-        with np.errstate(divide="ignore"):
-            margins = spare * alone.period / alone.service.consumption
-        margin = float(margins.min(initial=np.inf))
-    else:
-        found = team_bound.tightened(schedules, production)
-    peaks[demand.index] = found
-    tolerance = float(spare.min(initial=np.inf))
-    return Evaluation(peaks, capacity, float(found.max(initial=0.0)), margin, tolerance)
+    for part in parts:
+        index, production = part.demand.index, part.demand.production
+        schedules = schedules_of(task, part, robots)
+        capacity[index] = sum(schedule.capacity for schedule in schedules)
+        slots = [slot for robot in part.robots if (slot := robots[robot].slot)]
+        if len(slots) == len(schedules):
+            waits = [task.robots[robot].waits for robot in part.robots]
+            peaks[index] = periodic.peaks(schedules, production, slots, waits)
+        else:
+            peaks[index] = peaks_at_any_phase(schedules, production)
+        if len(robots) == 1:
+            (alone,) = schedules
+            with np.errstate(divide="ignore"):
+                margins = (alone.capacity - production) * alone.period / alone.service.consumption
+            margin = float(margins.min(initial=np.inf))
+    served = ~np.isnan(peaks)
+    tolerance = float((capacity - task.production)[served].min(initial=np.inf))
+    return Evaluation(peaks, capacity, float(peaks[served].max(initial=0.0)), margin, tolerance)
+
+
+def peaks_at_any_phase(schedules: Sequence[Schedule], production: Floats) -> Floats:
+    """(m,) each point's peak: exact for one robot, and a bound for several."""
+    if len(schedules) > 1:
+        return team_bound.tightened(schedules, production)
+    return np.where(schedules[0].capacity > production, schedules[0].peaks(production), np.inf)
+
+
+def laps_of(task: Task, robots: Sequence[RobotPlan]) -> list[Lap]:
+    """The laps of `robots`, which are in the task's order."""
+    return [_lap(robot, plan) for robot, plan in zip(task.robots, robots, strict=True)]
+
+
+def parts_of(task: Task, robots: Sequence[RobotPlan]) -> list[Part]:
+    """The demand on `robots`, which are in the task's order."""
+    return find_parts(task, laps_of(task, robots))
+
+
+def schedules_of(task: Task, part: Part, robots: Sequence[RobotPlan]) -> list[Schedule]:
+    """The schedules of those of `robots` that are in `part`."""
+    schedules = []
+    for robot, service in zip(part.robots, part.demand.services, strict=True):
+        lap = _lap(task.robots[robot], robots[robot])
+        schedules.append(Schedule(service, lap.edges, lap.times(robots[robot].speeds), lap.waits))
+    return schedules
 
 
 def in_task_order(task: Task, robots: Sequence[RobotPlan]) -> list[RobotPlan]:
@@ -99,8 +139,6 @@ def in_task_order(task: Task, robots: Sequence[RobotPlan]) -> list[RobotPlan]:
     return [planned[name] for name in names]
 
 
-def _schedules(demand: Demand, robots: Sequence[RobotPlan]) -> list[Schedule]:
-    return [
-        Schedule(service, robot.edges, np.diff(robot.edges) / robot.speeds)
-        for service, robot in zip(demand.services, robots, strict=True)
-    ]
+def _lap(robot: Robot, plan: RobotPlan) -> Lap:
+    """On a timetable a robot makes up for its waits, so they do not lengthen its lap."""
+    return Lap.of(plan, 0.0 if plan.slot else robot.waits)

@@ -8,7 +8,9 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.path import Path
-from persist_ros.model.plan import Halt
+from persist_ros.model.plan import Halt, RobotPlan
+
+_JUST_BEFORE = 5e-10  # as a share of the course; no segment is as short
 
 
 class Lap:
@@ -39,6 +41,23 @@ class Lap:
         moves[self.driven + 1] = 1
         passed = np.cumsum(moves)  # driven cells before each edge
         self.edges: Floats = edges[passed] + self.pause * (np.arange(len(passed)) - passed)
+
+    @staticmethod
+    def of(plan: RobotPlan, waits: float = 0.0) -> Lap:
+        """The lap that `plan` drives."""
+        return Lap(plan.path, plan.edges, plan.halts, waits)
+
+    @property
+    def halt_poses(self) -> list[tuple[float, float, float]]:
+        """The x, y and heading at the start of each halt."""
+        places = self.path.position_at(self.halt_arcs).tolist()
+        arriving = self.path.heading_at(self.halt_arcs - _JUST_BEFORE * self.path.length).tolist()
+        turned: dict[int, float] = {}
+        poses = []
+        for halt, (x, y), heading in zip(self.halts, places, arriving, strict=True):
+            poses.append((x, y, heading + turned.get(halt.cell, 0.0)))
+            turned[halt.cell] = turned.get(halt.cell, 0.0) + halt.turn
+        return poses
 
     def times(self, speeds: Floats) -> Floats:
         """The seconds in every cell, given the `speeds` in those that are driven."""

@@ -2,6 +2,9 @@
 
 The field at any moment is the most that production has exceeded consumption over any window of
 time that ends then. The worst windows run from the end of one visit to the start of another.
+
+A robot may be held up for W seconds a lap, anywhere. The last cell of its lap then stands for that
+wait, so the period and every window that passes it hold W already. The other windows are given it.
 """
 
 from __future__ import annotations
@@ -32,7 +35,7 @@ class Visits(NamedTuple):
 class Windows(NamedTuple):
     """For each point, from the end of visit `after` to the start of visit `before`.
 
-    `laps` counts the times that the window passes the start of the loop.
+    `laps` counts the times that the window passes the start of the lap.
     """
 
     after: Ints
@@ -41,17 +44,20 @@ class Windows(NamedTuple):
 
 
 class Schedule:
-    """A robot's service when it spends `times[j]` seconds between `edges[j]` and the next."""
+    """A robot's service when it spends `times[j]` seconds between `edges[j]` and the next.
 
-    def __init__(self, service: Service, edges: Floats, times: Floats) -> None:
-        self.service = service
+    If there are `waits`, the last cell is theirs.
+    """
+
+    def __init__(self, service: Service, edges: Floats, times: Floats, waits: float = 0.0) -> None:
+        self.service, self.waits = service, waits
         self._edges, self._times = edges, times
         self._clock = np.concatenate([[0.0], np.cumsum(times)])
         self.period = float(self._clock[-1])
 
     def select(self, points: Ints) -> Schedule:
         """The schedule of some of the points."""
-        return Schedule(self.service.select(points), self._edges, self._times)
+        return Schedule(self.service.select(points), self._edges, self._times, self.waits)
 
     @cached_property
     def visits(self) -> list[Visits]:
@@ -83,10 +89,10 @@ class Schedule:
         peaks = np.zeros(len(production))
         for points, arriving, leaving, drift in self._balances(production):
             lowest = leaving.min(axis=0) - drift
-            peak = np.zeros(len(points))
+            peak, held = np.zeros(len(points)), production[points] * self.waits
             for arrival, departure in zip(arriving, leaving, strict=True):
                 np.maximum(peak, arrival - lowest, out=peak)
-                np.minimum(lowest, departure, out=lowest)
+                np.minimum(lowest, departure - held, out=lowest)
             peaks[points] = peak
         return peaks
 
@@ -94,16 +100,19 @@ class Schedule:
         """The window that gives each point its peak. Meant for a few points."""
         after, before = np.zeros((2, len(production)), dtype=np.intp)
         for points, arriving, leaving, drift in self._balances(production):
-            count = len(arriving)
-            wraps = np.tri(count)[:, :, None]
-            gains = arriving[None] - leaving[:, None] + wraps * drift
-            after[points], before[points] = np.divmod(gains.reshape(count**2, -1).argmax(0), count)
+            # The worst window to a visit opens at the lowest departure of the lap before it.
+            count, held = len(arriving), production[points] * self.waits
+            this_lap = np.minimum.accumulate(np.vstack([0 * drift + np.inf, leaving[:-1] - held]))
+            last_lap = np.minimum.accumulate(leaving[::-1])[::-1] - drift
+            before[points] = (arriving - np.minimum(this_lap, last_lap)).argmax(axis=0)
+            earlier = np.arange(count)[:, None] < before[points]
+            after[points] = (leaving - np.where(earlier, held, drift)).argmin(axis=0)
         return Windows(after, before, (after >= before).astype(np.intp))
 
-    def levels(self, production: Floats, arcs: Floats) -> Floats:
-        """(len(arcs), m) the steady-state field, Z̄(q, θ), with the robot at each of `arcs`."""
-        now = self._time_at(np.mod(arcs, self._edges[-1]))[:, None, None]
-        levels = np.zeros((len(arcs), len(production)))
+    def levels(self, production: Floats, marks: Floats) -> Floats:
+        """(len(marks), m) the steady-state field, Z̄(q, θ), with the robot at each of `marks`."""
+        now = self._time_at(marks)[:, None, None]
+        levels = np.zeros((len(marks), len(production)))
         for visits, (points, _, leaving, drift) in zip(
             self.visits, self._balances(production), strict=True
         ):

@@ -1,8 +1,14 @@
 """A bound on a team's steady-state peak that holds for all relative phases.
 
-Split a point's production into a share for each robot. The field is at most the sum of the peaks
-that each robot would have alone with its share; docs/method.md has the proof. A robot's peak is
-convex and piecewise linear in its share, so the best split takes the cheapest pieces first.
+Split a point's production into a share p_r for each robot. The field is at most Σ H_r(p_r), where
+H_r is the peak that robot r would have alone with its share; docs/method.md has the proof.
+
+A *window* runs from the end of one visit to the start of another. If it lasts d seconds, of which
+m are under the footprint, the field gains p_r·d - c·m in it. H_r is the largest of these lines, so
+it is convex and piecewise linear in p_r, and the slope of each *piece* is the duration of the
+window that is worst there. The best split fills the flattest pieces of all the robots first.
+
+`bounds` uses that split. `tightened` also finds the true worst case at the few highest points.
 """
 
 from __future__ import annotations
@@ -15,10 +21,11 @@ import numpy as np
 from persist_ros.model.arrays import Floats, Ints, totals
 from persist_ros.planning.analysis.steady_state import Schedule, Visits
 
-_FIRST_BATCH = 2048  # points that always get the best split
-_TABLE = 1_000_000  # windows held at once
-_EXACT_POINTS = 32
-_EXACT_LAPS = 64
+_FIRST_BATCH = 2048  # points that always get the best split; a small field then gets it everywhere
+_LARGEST_BATCH = 50_000  # points split at once, to bound the memory
+_TABLE = 1_000_000  # windows held at once, for the same reason
+_EXACT_POINTS = 32  # past so many, the next point's bound is rarely above the worst case found
+_EXACT_LAPS = 64  # searched for the worst case; longer windows are bounded by the envelope
 
 
 class Pieces(NamedTuple):
@@ -40,7 +47,10 @@ class Pieces(NamedTuple):
 
 
 def split(schedules: Sequence[Schedule], production: Floats) -> tuple[Pieces, Floats]:
-    """The pieces of every point, and how much production the best split puts in each."""
+    """The pieces of every point, and how much production the best split puts in each.
+
+    Each piece takes what the flatter ones before it have left, up to its size.
+    """
     found = [
         pieces
         for robot, schedule in enumerate(schedules)
@@ -83,13 +93,15 @@ def bounds(schedules: Sequence[Schedule], production: Floats) -> Floats:
     while len(waiting) and result[waiting[0]] > highest:
         points, waiting = waiting[:batch], waiting[batch:]
         result[points] = split_bounds(schedules, production, points)
-        batch, highest = min(2 * batch, 50_000), max(highest, result[points].max())
+        batch, highest = min(2 * batch, _LARGEST_BATCH), max(highest, result[points].max())
     return result
 
 
 def tightened(schedules: Sequence[Schedule], production: Floats) -> Floats:
     """(m,) `bounds`, with the highest few replaced by the worst case itself."""
     result = bounds(schedules, production)
+    if any(schedule.waits for schedule in schedules):  # the worst case needs known visits
+        return result
     highest = 0.0
     for point in np.argsort(-result)[:_EXACT_POINTS]:
         if not highest < result[point] < np.inf:
@@ -102,10 +114,16 @@ def tightened(schedules: Sequence[Schedule], production: Floats) -> Floats:
 
 
 def _worst_case(schedules: Sequence[Schedule], production: float) -> float:
-    """The supremum over d of p·d - Σ c·m(d), m being a robot's least cover in d seconds."""
+    """The supremum over d of p·d - Σ c·m(d), m being a robot's least cover in d seconds.
+
+    Each m is piecewise linear and turns upward only at a window's duration plus whole laps, so the
+    supremum is at one of those *kinks*. Replacing each m by its convex hull gives a concave
+    `envelope` above the function, whose summit is the bound from the best split. Only the kinks at
+    which the envelope beats the value at the summit need to be tried.
+    """
     pieces, taken = split(schedules, np.array([production]))
 
-    def envelope(durations: Floats) -> Floats:  # concave, and nowhere below the function
+    def envelope(durations: Floats) -> Floats:
         late = np.maximum(durations[:, None] - pieces.duration, 0.0)
         return production * durations - late @ pieces.size
 
@@ -117,7 +135,7 @@ def _worst_case(schedules: Sequence[Schedule], production: float) -> float:
     horizon = summit + _EXACT_LAPS * min(schedule.period for schedule in schedules)
     kinks = np.concatenate(
         [
-            (_windows(each.visits[0], each.period)[0] + each.period * laps).ravel()
+            (_windows(each.visits[0], each)[0] + each.period * laps).ravel()
             for each in schedules
             for laps in [np.arange(horizon[0] // each.period + 1)]
         ]
@@ -127,7 +145,10 @@ def _worst_case(schedules: Sequence[Schedule], production: float) -> float:
 
 
 def _least_consumed(schedule: Schedule, durations: Floats) -> Floats:
-    """The least that a robot consumes at its only point in windows of each duration."""
+    """The least that a robot consumes at its only point in so many seconds, from any moment.
+
+    Such a stretch can be slid, with no more cover, until it starts as a visit ends.
+    """
     _, arrivals, departures, covered = schedule.visits[0]
     laps, rest = np.divmod(departures + durations, schedule.period)
     clock = np.hstack([arrivals, departures]).ravel()
@@ -137,44 +158,62 @@ def _least_consumed(schedule: Schedule, durations: Floats) -> Floats:
     return least
 
 
-def _windows(visits: Visits, period: float) -> tuple[Floats, Floats]:
+def _windows(visits: Visits, schedule: Schedule) -> tuple[Floats, Floats]:
     """(ℓ², k) the duration of every window shorter than a lap, and the cover time in it."""
     _, arrivals, departures, covered = visits
     count = len(arrivals)
-    wraps = np.tri(count)[:, :, None]
-    durations = arrivals[None] - departures[:, None] + wraps * period
+    wraps = np.tri(count)[:, :, None]  # 1 where the window passes the start of the lap
+    durations = arrivals[None] - departures[:, None] + wraps * schedule.period
+    durations += (1 - wraps) * schedule.waits
     covers = covered[None, :-1] - covered[1:, None] + wraps * covered[-1]
     return durations.reshape(count**2, -1), covers.reshape(count**2, -1)
 
 
 def _pieces(robot: int, schedule: Schedule, visits: Visits) -> Iterator[Pieces]:
-    """Walk the lower convex hull of each point's windows, from its longest gap onward."""
-    count = len(visits.arrivals)
-    gaps = count * np.arange(count) + (np.arange(count) + 1) % count
-    step = max(1, _TABLE // count**2)
+    """The pieces of one robot's peak at the points of `visits`, a few points at a time."""
+    step = max(1, _TABLE // len(visits.arrivals) ** 2)
     for begin in range(0, len(visits.points), step):
         some = Visits._make(part[..., begin : begin + step] for part in visits)
-        durations, covers = _windows(some, schedule.period)
-        points, final = some.points, some.covered[-1] / schedule.period
-        window, slope = gaps[durations[gaps].argmax(axis=0)], np.zeros(len(points))
-        while len(points):
-            column = np.arange(len(points))
-            duration = durations[window, column]
-            longer = durations - duration
-            slopes = np.full(longer.shape, np.inf)
-            onward = longer > 1e-12 * schedule.period
-            np.divide(covers - covers[window, column], longer, out=slopes, where=onward)
-            successor = slopes.argmin(axis=0)
-            steeper = np.clip(slopes[successor, column], slope, final)
-            more = steeper < final
-            yield Pieces(
-                points,
-                np.full(len(points), robot),
-                schedule.service.consumption[points] * (steeper - slope),
-                duration,
-                window,
-                np.where(more, successor, -1),
-                np.where(more, durations[successor, column], duration + schedule.period),
-            )
-            points, final, window, slope = points[more], final[more], successor[more], steeper[more]
-            durations, covers = durations[:, more], covers[:, more]
+        yield from _walk_hull(robot, schedule, some)
+
+
+def _walk_hull(robot: int, schedule: Schedule, visits: Visits) -> Iterator[Pieces]:
+    """Yield every point's first piece, then every second piece, and so on.
+
+    Plot each window's cover m against its duration d. At the *load* p_r/c, the worst window is the
+    one that a line of that slope touches from below, so the pieces are the corners of the lower
+    convex hull. At no load that is the longest gap between visits. A longer window takes over at
+    the load Δm/Δd. The walk ends at the load τ/T, which is all that the robot can carry.
+    """
+    count, points = len(visits.arrivals), visits.points
+    durations, covers = _windows(visits, schedule)
+    gaps = count * np.arange(count) + (np.arange(count) + 1) % count
+    window = gaps[durations[gaps].argmax(axis=0)]
+    load, full_load = np.zeros(len(points)), visits.covered[-1] / schedule.period
+    while len(points):
+        column = np.arange(len(points))
+        duration = durations[window, column]
+        successor, takeover = _next_corner(
+            durations - duration, covers - covers[window, column], schedule.period
+        )
+        takeover = np.clip(takeover, load, full_load)
+        more = takeover < full_load
+        yield Pieces(
+            point=points,
+            robot=np.full(len(points), robot),
+            size=schedule.service.consumption[points] * (takeover - load),
+            duration=duration,
+            window=window,
+            successor=np.where(more, successor, -1),
+            until=np.where(more, durations[successor, column], duration + schedule.period),
+        )
+        points, window = points[more], successor[more]
+        load, full_load = takeover[more], full_load[more]
+        durations, covers = durations[:, more], covers[:, more]
+
+
+def _next_corner(longer: Floats, more_cover: Floats, period: float) -> tuple[Ints, Floats]:
+    """For each column, the longer window with the least Δm/Δd, and that slope; inf if none."""
+    slopes = np.full(longer.shape, np.inf)
+    np.divide(more_cover, longer, out=slopes, where=longer > 1e-12 * period)
+    return slopes.argmin(axis=0), slopes.min(axis=0)

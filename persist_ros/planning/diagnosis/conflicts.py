@@ -2,40 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.diagnosis import Conflict, Diagnosis
+from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.task import Task
-from persist_ros.planning.analysis.evaluation import Evaluation
-from persist_ros.planning.diagnosis.feasibility import Sustained
+from persist_ros.planning.diagnosis.cautions import grazed
+from persist_ros.planning.diagnosis.feasibility import Overload
 from persist_ros.planning.diagnosis.remedies import find_remedies, rounded
 from persist_ros.planning.problem import Problem
 
 _NAMED = 8  # points
 _SPARE = 1.005  # remedies go this much past the edge of stability
-_THIN = 1.25  # capacity over production, below which a grazed point is at risk
 
 
-def out_of_reach(problem: Problem) -> Diagnosis:
-    """The diagnosis when some point that produces is covered by no robot, or none is covered."""
-    task, uncovered = problem.task, np.sort(problem.demand.index[problem.demand.uncovered])
-    if len(uncovered) == len(problem.demand.index):
+def check_reach(problems: Sequence[Problem]) -> None:
+    """Refuse a task in which no robot covers some point that counts, or in which none counts."""
+    task, demands = problems[0].task, [problem.demand for problem in problems]
+    uncovered = np.sort(np.concatenate([demand.index[demand.uncovered] for demand in demands]))
+    if len(uncovered) == sum(len(demand.index) for demand in demands):
         uncovered = np.arange(len(task.points))
         remedy = "Check that the routes and the field share a frame, and that consumption is not 0."
+    elif len(uncovered):
+        remedy = "Widen a footprint, move a route, or set field.unreachable to ignore or trim."
     else:
-        remedy = "Widen a footprint, move a route, or set field.unreachable to ignore."
-    return Diagnosis(
+        return
+    sight = " in sight" * any(robot.sight for robot in task.robots)
+    inset = ", less its inset," * any(robot.inset for robot in task.robots)
+    reason = (
         f"Infeasible: {len(uncovered)} of {len(task.points)} points are unreachable, as no "
-        f"robot's footprint ever covers them. {remedy} For example:",
-        proven=True,
-        sustainable_share=0.0,
-        conflicts=_conflicts(task, uncovered, np.ones(len(uncovered))),
+        f"robot's footprint{inset} ever covers them{sight}. {remedy} For example:"
     )
+    conflicts = _conflicts(task, uncovered, np.ones(len(uncovered)))
+    raise InfeasibleError(Diagnosis(reason, True, 0.0, conflicts))
 
 
-def overloaded(problem: Problem, sustained: Sustained, wanted: float) -> Diagnosis:
-    """The diagnosis when the robots cannot sustain `wanted` times the production."""
+def overloaded(overloads: Sequence[Overload]) -> Diagnosis:
+    """The diagnosis of the worst of a task's overloaded problems, with remedies for them all."""
+    problem, sustained, wanted = min(overloads, key=lambda each: each.sustained.share)
     task, share = problem.task, sustained.share
     proven = sustained.ceiling < wanted
     if share <= 0:
@@ -55,28 +63,18 @@ def overloaded(problem: Problem, sustained: Sustained, wanted: float) -> Diagnos
     )
     binding = np.argsort(-sustained.weights)[: np.count_nonzero(sustained.weights > 1e-4)]
     verdict += f" The robots can sustain {rounded(100 * share, up=False):g} % of the production."
-    if problem.demand.grazed()[binding].any():
-        verdict += " A footprint only grazes some points: a larger one or a smaller field may do."
+    points = problem.demand.index[binding]
+    team = replace(task, robots=tuple(course.robot for course in problem.courses))
+    if len(points) and not task.trim and grazed(team, problem.laps, points).any():
+        verdict += (
+            " A footprint only grazes some points: set field.unreachable to trim to leave them out."
+        )
     return Diagnosis(
         f"{verdict} These points compete for the robots' time:",
         proven,
         share,
-        _conflicts(task, problem.demand.index[binding], sustained.weights[binding]),
-        find_remedies(problem, wanted * _SPARE, share),
-    )
-
-
-def fragile(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """A warning if the plan's stability rests on the very edge of a footprint."""
-    demand = problem.demand
-    tight = figures.capacity[demand.index] < _THIN * demand.production
-    points = demand.index[tight & demand.grazed()] if tight.any() else demand.index[:0]
-    if not len(points):
-        return ()
-    x, y = problem.task.points[points.min()]
-    return (
-        f"A footprint only grazes {len(points)} of the points, as at ({x:.7g}, {y:.7g}), so a "
-        "small tracking error could starve them. Raise reserve, or keep the field within reach.",
+        _conflicts(task, points, sustained.weights[binding]),
+        find_remedies([each.problem for each in overloads], wanted * _SPARE, share),
     )
 
 

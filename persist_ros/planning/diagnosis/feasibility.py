@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,14 @@ class Sustained:
     ceiling: float
     times: Times
     weights: Floats
+
+
+class Overload(NamedTuple):
+    """A `problem` in which what can be `sustained` is less than the share that is `wanted`."""
+
+    problem: Problem
+    sustained: Sustained
+    wanted: float
 
 
 def sustain(problem: Problem, wanted: float) -> Sustained:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,16 +12,16 @@ from persist_ros.model.diagnosis import Remedy
 from persist_ros.model.errors import InputError
 from persist_ros.model.robot import Speed
 from persist_ros.model.task import Task
-from persist_ros.planning.course.course import lay_course
 from persist_ros.planning.diagnosis.feasibility import sustain
 from persist_ros.planning.problem import Problem, prepare
 
+_LISTED = 20  # robots whose new figures are spelled out
 _SLOWEST = 1e-3  # the least factor tried on the minimum speeds
 
 
-def find_remedies(problem: Problem, wanted: float, share: float) -> tuple[Remedy, ...]:
+def find_remedies(problems: Sequence[Problem], wanted: float, share: float) -> tuple[Remedy, ...]:
     """The changes that would each raise the sustainable `share` to `wanted`."""
-    robots = problem.task.robots
+    robots = [course.robot for problem in problems for course in problem.courses][:_LISTED]
     less, more = rounded(share / wanted, up=False), rounded(wanted / share, up=True)
     rates = ", ".join(
         f"{robot.name}: {rounded(float(np.max(robot.consumption)) * more, up=True):g}"
@@ -33,7 +34,7 @@ def find_remedies(problem: Problem, wanted: float, share: float) -> tuple[Remedy
             "consumption", more, f"multiply the consumption by {more:g}" + (rates and f" ({rates})")
         ),
     ]
-    slower = _sufficient_min_speed(problem, wanted)
+    slower = _sufficient_min_speed(problems, wanted)
     if slower:
         speeds = ", ".join(
             f"{robot.name}: {rounded(robot.speed.min * slower, up=False):g} m/s" for robot in robots
@@ -43,20 +44,11 @@ def find_remedies(problem: Problem, wanted: float, share: float) -> tuple[Remedy
     return tuple(remedies)
 
 
-def _sufficient_min_speed(problem: Problem, wanted: float) -> float | None:
+def _sufficient_min_speed(problems: Sequence[Problem], wanted: float) -> float | None:
     """A factor on the minimum speeds that was tried and sufficed, near the largest."""
 
     def suffices(factor: float) -> bool:
-        task = apply_remedy(problem.task, "min_speed", factor)
-        try:
-            if any(robot.limits.tightest_radius(1.0) for robot in task.robots):
-                changed = prepare(task)  # the corners, and so the coverage, depend on the speed
-            else:
-                courses = tuple(lay_course(robot, task.site) for robot in task.robots)
-                changed = Problem(task, courses, problem.demand)
-        except InputError:
-            return False
-        return not len(changed.demand.uncovered) and sustain(changed, 0.0).share >= wanted
+        return all(_share_when_slower(problem, factor) >= wanted for problem in problems)
 
     too_fast, enough = 1.0, _SLOWEST
     if not suffices(enough):
@@ -65,6 +57,18 @@ def _sufficient_min_speed(problem: Problem, wanted: float) -> float | None:
         middle = rounded(math.sqrt(too_fast * enough), up=False)
         too_fast, enough = (too_fast, middle) if suffices(middle) else (middle, enough)
     return enough
+
+
+def _share_when_slower(problem: Problem, factor: float) -> float:
+    """What `problem`'s robots can sustain with their minimum speeds multiplied by `factor`."""
+    task = replace(problem.task, robots=tuple(course.robot for course in problem.courses))
+    if len(task.robots) < len(problem.task.robots):
+        task = task.select(problem.demand.index)
+    try:
+        changed = prepare(apply_remedy(task, "min_speed", factor))  # corners depend on the speed
+    except InputError:
+        return 0.0
+    return 0.0 if len(changed.demand.uncovered) else sustain(changed, 0.0).share
 
 
 def rounded(value: float, up: bool) -> float:

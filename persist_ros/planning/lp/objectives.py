@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
+from persist_ros.planning.analysis.steady_state import Schedule
 from persist_ros.planning.lp.constraints.basis import Basis
 from persist_ros.planning.lp.forms import Form, Normalised, Timed
 from persist_ros.planning.lp.layout import Layout
@@ -17,6 +18,7 @@ from persist_ros.planning.problem import Problem, Times
 
 _BATCH = 24  # rows of each kind added in one round, for one robot
 _SAMPLE = 4000  # points that are checked in every round
+_RICHEST = 100.0  # a gain in share that no step reaches, to keep the first round bounded
 
 Check = tuple[Floats, Callable[[Ints], Cuts]]  # each point's excess, and how to get its row
 
@@ -29,7 +31,7 @@ class Objective(ABC):
         self.program = Program(form(Layout(problem)), least_goal, [Basis(problem)])
         self.cuts = self.program.no_cuts()
         self._periods = [float(times.sum()) for times in problem.fastest]
-        self._batch = int(_BATCH * len(problem.courses) ** 0.67)
+        self._batch = int(_BATCH * len(problem.courses) ** 0.67)  # each row costs a team more
         count = len(problem.demand.index)
         self._watch(np.arange(0, count, count // _SAMPLE + 1))
 
@@ -127,7 +129,42 @@ class Margin(Objective):
         ]
 
 
-class Peak(Objective):
+class _Alone(Objective):
+    """The two kinds of row that one robot's peak rests on."""
+
+    def _windows(
+        self, problem: Problem, schedule: Schedule, unit: float, goal: float | None
+    ) -> Check:
+        """No window gains more than `goal` times `unit`; or, with no goal, more than `unit`."""
+        production, lap = problem.demand.production, problem.laps[0]
+
+        def cuts(points: Ints) -> Cuts:
+            some, rates = schedule.select(points), production[points]
+            worst = some.worst_windows(rates)
+            rows = window_rows(some.service, lap.edges, rates, worst, lap.waits > 0) / unit
+            return self.program.cuts([rows], *((0.0, 1.0) if goal is None else (-1.0, 0.0)), points)
+
+        return self._excess(schedule.peaks(production) / unit, 1.0 if goal is None else goal), cuts
+
+    def _stability(
+        self, problem: Problem, schedule: Schedule, share: float, goal: float | None
+    ) -> Check:
+        """With n = `share`·p, (n·T - c·τ) / (n·T₀) ≤ `goal`, or 0; T₀ is the quickest lap."""
+        needed, quickest = share * problem.demand.production, self._periods[0]
+        weights = np.maximum(needed, 1e-6 * schedule.service.consumption)
+
+        def cuts(points: Ints) -> Cuts:
+            rows = needed[points, None] / quickest - self._consumed_rows(problem, points)[0]
+            rows /= weights[points, None]
+            return self.program.cuts([rows], 0.0 if goal is None else -1.0, 0.0, points)
+
+        lacking = (needed - schedule.capacity) / weights
+        if goal is None:
+            return self._excess(lacking, 0.0), cuts
+        return self._excess(lacking * schedule.period / quickest, goal), cuts
+
+
+class Peak(_Alone):
     """One robot: minimise the peak, while stable at the production times 1 + `reserve`."""
 
     def __init__(self, problem: Problem, reserve: float) -> None:
@@ -140,21 +177,27 @@ class Peak(Objective):
         self._unit = max(float((self._sample.demand.production * gaps).max()), least)
 
     def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
-        (schedule,), production = problem.schedules(variables), problem.demand.production
-        needed = production * (1 + self._reserve)
-        weights = np.maximum(needed, 1e-6 * schedule.service.consumption)
-
-        def windows(points: Ints) -> Cuts:
-            some, rates = schedule.select(points), production[points]
-            edges = problem.laps[0].edges
-            rows = window_rows(some.service, edges, rates, some.worst_windows(rates))
-            return self.program.cuts([rows / self._unit], -1.0, 0.0, points)
-
-        def stability(points: Ints) -> Cuts:
-            rows = needed[points, None] / self._periods[0] - self._consumed_rows(problem, points)[0]
-            return self.program.cuts([rows / weights[points, None]], 0.0, 0.0, points)
-
+        (schedule,) = problem.schedules(variables)
         return [
-            (self._excess(schedule.peaks(production) / self._unit, goal), windows),
-            (self._excess((needed - schedule.capacity) / weights, 0.0), stability),
+            self._windows(problem, schedule, self._unit, goal),
+            self._stability(problem, schedule, 1 + self._reserve, None),
+        ]
+
+
+class Reserve(_Alone):
+    """One robot: sustain a larger share of the production than `times`, with a peak of `ceiling`.
+
+    The share c·τ/(p·T) is a ratio, so this is one step of Dinkelbach's method: maximise the least
+    of (c·τ - λ·p·T)/p, where λ is the share of `times`. It is exact if T does not change.
+    """
+
+    def __init__(self, problem: Problem, times: Times, ceiling: float) -> None:
+        super().__init__(problem, Timed, least_goal=-_RICHEST)
+        self._share, self._ceiling = problem.sustained_share(times), ceiling
+
+    def _checks(self, problem: Problem, variables: Times, goal: float) -> list[Check]:
+        (schedule,) = problem.schedules(variables)
+        return [
+            self._windows(problem, schedule, self._ceiling, None),
+            self._stability(problem, schedule, self._share, goal),
         ]

@@ -16,15 +16,21 @@ def cover_rows(service: Service, edges: Floats) -> Floats:
     return _rows(len(service.consumption), edges, [(points, ends, ones), (points, starts, -ones)])
 
 
-def window_rows(service: Service, edges: Floats, production: Floats, windows: Windows) -> Floats:
-    """(k, n) rows that give what each point gains over its window (X_{k,b})."""
+def window_rows(
+    service: Service, edges: Floats, production: Floats, windows: Windows, waits: bool = False
+) -> Floats:
+    """(k, n) rows that give what each point gains over its window (X_{k,b}).
+
+    That is p times the window's duration, less c times the visits that fall in it. With `waits`,
+    the last cell is the robot's wait, and a window that does not pass it is given it.
+    """
     coverage, (after, before, laps) = service.coverage, windows
     points, starts, ends = coverage.flatten()
     visit = ranges(np.zeros_like(coverage.counts), coverage.counts)
     passes = laps[points] + (visit < before[points]) - (visit <= after[points])
     consumed = service.consumption[points] * passes
     each = np.arange(len(production))
-    return _rows(
+    rows = _rows(
         len(production),
         edges,
         [
@@ -35,6 +41,9 @@ def window_rows(service: Service, edges: Floats, production: Floats, windows: Wi
             (points, starts, consumed),
         ],
     )
+    if waits:
+        rows[:, -1] += production * (after < before)
+    return rows
 
 
 def worst_offenders(excess: Floats, most: int) -> Ints:

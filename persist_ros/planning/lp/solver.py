@@ -34,6 +34,9 @@ def solve_exactly(objective: Objective) -> Solution | None:
         solution = objective.program.solve(objective.cuts, cushion)
         if solution is None:
             return None
+        objective.problem.progress.tick(
+            f"solving: round {number + 1}, {len(objective.cuts.points)} rows"
+        )
         new = objective.violated(solution, thorough=number % 3 == 0)
         if not len(new.points) and solution.settled:
             return solution
@@ -81,7 +84,7 @@ def solve_drivably(objective: Objective, start: Times | None = None) -> Solution
 def is_drivable(problem: Problem, times: Times) -> bool:
     """Whether `times` keep the acceleration limits."""
     return all(
-        strain(speeds, course.lengths, course.acceleration) <= 1
+        strain(speeds, course.lengths, course.acceleration, course.halted) <= 1
         for course, speeds in zip(problem.courses, problem.speeds(times), strict=True)
     )
 
@@ -89,20 +92,24 @@ def is_drivable(problem: Problem, times: Times) -> bool:
 def slowed(problem: Problem, times: Times) -> Times:
     """`times`, lengthened where the acceleration limits require."""
     return [
-        course.lengths / slow_to_fit(speeds, course.lengths, course.acceleration)
-        for course, speeds in zip(problem.courses, problem.speeds(times), strict=True)
+        lap.times(slow_to_fit(speeds, course.lengths, course.acceleration, course.halted))
+        for course, lap, speeds in zip(
+            problem.courses, problem.laps, problem.speeds(times), strict=True
+        )
     ]
 
 
 def hurried(problem: Problem, times: Times) -> Times:
     """`times`, with each robot sped up as a whole until a limit binds.
 
-    The shares of the lap stay as they are, so the field is as stable and its peak lower.
+    The shares of the lap stay as they are, so the field is as stable and its peak lower. A robot
+    with halts or waits is left as it is, since those would take a larger share.
     """
     result = []
-    for course, speeds in zip(problem.courses, problem.speeds(times), strict=True):
-        used = np.sqrt(strain(speeds, course.lengths, course.acceleration))
-        result.append(
-            course.lengths / speeds * min(1.0, max(used, (speeds / course.fastest).max()))
-        )
+    for course, lap, speeds in zip(
+        problem.courses, problem.laps, problem.speeds(times), strict=True
+    ):
+        used = np.sqrt(strain(speeds, course.lengths, course.acceleration, course.halted))
+        factor = min(1.0, max(used, (speeds / course.fastest).max()))
+        result.append(lap.times(speeds) * (1.0 if lap.halts or lap.waits else factor))
     return result

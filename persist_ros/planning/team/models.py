@@ -1,4 +1,15 @@
-"""First-order models of a team's bound and stability, as rows for the search's LPs."""
+"""First-order models of a team's bound and stability, as rows for the search's LPs.
+
+Neither is linear in the cell times t, so each is replaced by its tangent at a trial t₀.
+
+- **Stability.** A point's *supply* is Σ c·τ/T over the production with its reserve, and must be at
+  least 1. Its gradient is (c·∂τ/∂t - c·τ/T)/T, over the same.
+- **The bound.** Hold the best split's shares fixed, since changing them gains nothing to first
+  order. Each robot's peak is then what its worst window gains, which is linear in t.
+
+Scaling a robot's t leaves its supply as it is and scales its peak. So the tangent of the supply
+is its value plus gradient·t, and that of the bound is gradient·t alone.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +17,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.arrays import Floats, Ints, totals
 from persist_ros.planning.analysis import team_bound
+from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.steady_state import Schedule, Windows
+from persist_ros.planning.analysis.team_bound import Pieces
 from persist_ros.planning.lp.program import Cuts, Program
 from persist_ros.planning.lp.rows import cover_rows, window_rows, worst_offenders
 from persist_ros.planning.problem import Problem, Times
 
 AIM = 1e-3  # above the reserve, to allow for the models' errors
-_BATCH = 20  # rows a robot added after one trial
+_BATCH = 20  # rows a robot added after one trial; more only slow the LP
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,45 +79,54 @@ class Models:
         return Cuts.join(*parts)
 
     def _stability_models(self, trial: Trial, points: Ints) -> Cuts:
+        """The rows 1 + AIM ≤ supply + gradient·t."""
         needed = self._problem.demand.production[points] * (1 + self._reserve)
         rows = []
-        for schedule, course in zip(trial.schedules, self._problem.courses, strict=True):
+        for schedule, lap in zip(trial.schedules, self._problem.laps, strict=True):
             service = schedule.service.select(points)
-            consumed = cover_rows(service, course.edges) * service.consumption[:, None]
+            consumed = cover_rows(service, lap.edges) * service.consumption[:, None]
             rows.append((schedule.capacity[points, None] - consumed) / schedule.period)
         rows = [own / needed[:, None] for own in rows]
         return self._program.cuts(rows, 0.0, trial.supply[points] - 1 - AIM, points)
 
     def _bound_models(self, trial: Trial, points: Ints) -> Cuts:
-        """With the shares held fixed, the bound's gradient mixes two windows of each robot.
-
-        They are weighted to last as long, on average, as the last window that the split took.
-        """
+        """The rows gradient·t ≤ goal."""
         schedules = [schedule.select(points) for schedule in trial.schedules]
         pieces, taken = team_bound.split(schedules, self._problem.demand.production[points])
         used = np.flatnonzero(taken > 0)
-        duration = np.zeros(len(points))
-        np.maximum.at(duration, pieces.point[used], pieces.duration[used])
+        marginal = np.zeros(len(points))  # the slope of the steepest piece that the split took
+        np.maximum.at(marginal, pieces.point[used], pieces.duration[used])
         rows = []
-        for robot, course in enumerate(self._problem.courses):
+        for robot, lap in enumerate(self._problem.laps):
             own = used[pieces.robot[used] == robot]
-            last = own[np.diff(pieces.point[own], append=-1) != 0]
-            served = pieces.point[last]
-            share = np.bincount(pieces.point[own], taken[own], len(points))[served]
-            service = schedules[robot].service.select(served)
-            lapped = pieces.successor[last] < 0
-            ends = []
-            for window, laps in (
-                (pieces.window[last], 0),
-                (np.where(lapped, pieces.window[last], pieces.successor[last]), lapped),
-            ):
-                after, before = np.divmod(window, service.coverage.counts)
-                windows = Windows(after, before, (after >= before).astype(np.intp) + laps)
-                ends.append(window_rows(service, course.edges, share, windows))
-            weight = (duration[served] - pieces.duration[last]) / (
-                pieces.until[last] - pieces.duration[last]
+            shares = totals(pieces.point[own], taken[own], len(points))
+            last = Pieces._make(
+                part[own[np.diff(pieces.point[own], append=-1) != 0]] for part in pieces
             )
-            block = np.zeros((len(points), len(course.lengths)))
-            block[served] = ends[0] + weight[:, None] * (ends[1] - ends[0])
+            block = np.zeros((len(points), len(lap.edges) - 1))
+            block[last.point] = _gradients(schedules[robot], lap, last, shares, marginal)
             rows.append(block / self._scale)
         return self._program.cuts(rows, -1.0, 0.0, points)
+
+
+def _gradients(
+    schedule: Schedule, lap: Lap, last: Pieces, shares: Floats, marginal: Floats
+) -> Floats:
+    """One robot's part of the bound's gradient, at each point where `last` is its last piece.
+
+    If that piece is full, its window and the successor are equally bad, and any mix of the two is
+    a gradient of the robot's peak. The mix that lasts the `marginal` duration is the one that is
+    also a gradient of the bound: moving production between robots then changes nothing.
+    """
+    service = schedule.service.select(last.point)
+
+    def rows(window: Ints, more_laps: Ints | int) -> Floats:
+        after, before = np.divmod(window, service.coverage.counts)
+        windows = Windows(after, before, (after >= before).astype(np.intp) + more_laps)
+        return window_rows(service, lap.edges, shares[last.point], windows, lap.waits > 0)
+
+    lapped = last.successor < 0
+    shorter = rows(last.window, 0)
+    longer = rows(np.where(lapped, last.window, last.successor), lapped.astype(np.intp))
+    mix = (marginal[last.point] - last.duration) / (last.until - last.duration)
+    return shorter + mix[:, None] * (longer - shorter)

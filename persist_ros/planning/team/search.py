@@ -20,22 +20,26 @@ from persist_ros.planning.lp.rows import worst_offenders
 from persist_ros.planning.problem import Problem, Times
 from persist_ros.planning.team.models import AIM, Models, Trial, try_times
 
-_WORKING_POINTS = 2000
-_STALL_STEPS, _STALL_GAIN = 10, 2e-3
+_WORKING_POINTS = 2000  # a trial on so many takes about as long as the LP that proposed it
+_STALL_STEPS, _STALL_GAIN = 10, 2e-3  # a search ends when so many steps gain less than this share
+_SAMPLE_ROUNDS = 4  # of growing the sample while reserve is bought; two nearly always do
 _GIVE = 1 + 5e-4  # by which the peak may rise while laps are shortened
 _REPORT_EVERY = 1.0  # seconds
+_POOREST = 3.0  # less the supply, a cost that stays positive until the share has trebled
+_FIRST_RADIUS, _SMALL_RADIUS, _LEAST_RADIUS = 0.5, 0.05, 1e-3  # shares of a cell's time
+_GOOD, _GREAT = 0.05, 0.5  # shares of the expected gain at which a step is taken, and lengthened
+_GROWTH, _SHRINKAGE = 1.5, 0.8  # of the radius; it shrinks slowly since a bad step also adds rows
+_NEAR_PEAK, _NEAR_EDGE = 0.9, 1.2  # shares of the peak and of the supply needed that get first rows
 
 
-def lower_bound(
-    problem: Problem, start: Times, reserve: float, progress: Callable[[str], None]
-) -> tuple[Times, bool]:
+def lower_bound(problem: Problem, start: Times, reserve: float) -> tuple[Times, bool]:
     """Improve on `start`, which keeps the `reserve`. Also say whether time ran out.
 
     A large field is searched on a sample, which grows by the points that turn out to matter.
     Robots that do not set the peak are then kept from dawdling, and all is repeated while
     it gains.
     """
-    clock = _Clock(problem.task.search_time, progress)
+    clock = _Clock(problem.task.search_time, problem.progress)
     count = len(problem.demand.index)
     best = latest = try_times(problem, start, reserve)
     if not 0 < best.peak < np.inf:
@@ -43,7 +47,7 @@ def lower_bound(
     working = np.arange(0, count, count // _WORKING_POINTS + 1)
     while not clock.out_of_time():
         before, highest = best.peak, latest.bounds[working].max()
-        for excess in (latest.bounds - 0.98 * highest, 1.2 - latest.supply):
+        for excess in (latest.bounds - 0.98 * highest, _NEAR_EDGE - latest.supply):
             working = np.union1d(working, worst_offenders(excess, _WORKING_POINTS // 4))
         found = _Search(problem.select(working), reserve, best.times).run(clock)
         latest = try_times(problem, found.times, reserve)
@@ -55,6 +59,26 @@ def lower_bound(
             if best.peak >= before * (1 - _STALL_GAIN):
                 break
     return best.times, clock.out_of_time()
+
+
+def raise_reserve(problem: Problem, start: Times, ceiling: float, ample: float) -> Times:
+    """Give `start` as much reserve, up to `ample`, as keeps the bound under `ceiling`."""
+    clock = _Clock(problem.task.search_time, lambda _: None)
+    count, best = len(problem.demand.index), start
+    latest, working = (
+        try_times(problem, start, 0.0),
+        np.arange(0, count, count // _WORKING_POINTS + 1),
+    )
+    for _ in range(_SAMPLE_ROUNDS):
+        for excess in (latest.bounds - _NEAR_PEAK * ceiling, 1 + ample - latest.supply):
+            working = np.union1d(working, worst_offenders(excess, _WORKING_POINTS // 4))
+        some = problem.select(working)
+        latest = try_times(problem, _Enrich(some, best, ceiling, ample).run(clock).times, 0.0)
+        if latest.peak <= ceiling and latest.supply.min() >= problem.sustained_share(best):
+            best = latest.times
+            if latest.supply.min() >= some.sustained_share(best) * (1 - _STALL_GAIN):
+                break
+    return best
 
 
 class _Clock:
@@ -101,10 +125,10 @@ class _Search:
         self._models = Models(problem, self._program, reserve, self._scale)
 
     def run(self, clock: _Clock) -> Trial:
-        program, models, centre, radius = self._program, self._models, self._start, 0.5
-        cuts, fresh = models.at(centre, 0.9 * centre.peak, 1.2), True
+        program, models, centre, radius = self._program, self._models, self._start, _FIRST_RADIUS
+        cuts, fresh = self._first_rows(centre), True
         costs = [self._cost(centre)]
-        while radius > 1e-3 and not clock.out_of_time():
+        while radius > _LEAST_RADIUS and not clock.out_of_time():
             clock.report(centre.peak)
             self._form.stay_near(centre.times, 1 + radius)
             program.impose(Acceleration(self._problem, centre.times))
@@ -112,28 +136,27 @@ class _Search:
             if solution is None or solution.goal >= costs[-1] * (1 - 1e-4):
                 if fresh:
                     break
-                cuts, fresh = (
-                    models.at(centre, 0.9 * centre.peak, 1.2),
-                    True,
-                )  # old ones may mislead
+                cuts, fresh = self._first_rows(centre), True  # old ones may mislead
                 continue
-            trial, aim = (
-                try_times(self._problem, solution.times, self._reserve),
-                self._aim(solution.goal),
-            )
+            trial = try_times(self._problem, solution.times, self._reserve)
+            peak, supply = self._aims(solution.goal)
             gained = (costs[-1] - self._cost(trial)) / (costs[-1] - solution.goal)
-            if gained > 0.05:
-                centre, radius = trial, min(radius * (1.5 if gained > 0.5 else 1.0), 1.0)
+            if gained > _GOOD:
+                centre, radius = trial, min(radius * (_GROWTH if gained > _GREAT else 1.0), 1.0)
                 fresh = fresh and costs[-1] - self._cost(trial) < _STALL_GAIN / 4
                 cuts = cuts.select(solution.slack[: len(cuts.points)] < 0.01 * solution.goal)
-                cuts = Cuts.join(cuts, models.at(trial, 0.99 * aim, 1.02))
+                cuts = Cuts.join(cuts, models.at(trial, 0.99 * peak, 1.02 * supply))
             else:
-                radius *= 0.8
-                cuts = Cuts.join(cuts, models.at(trial, aim, 1 + AIM))
+                radius *= _SHRINKAGE
+                cuts = Cuts.join(cuts, models.at(trial, peak, (1 + AIM) * supply))
             costs.append(self._cost(centre))
-            if radius < 0.05 and costs[-1] > costs[-_STALL_STEPS:][0] * (1 - _STALL_GAIN):
+            if radius < _SMALL_RADIUS and costs[-1] > costs[-_STALL_STEPS:][0] * (1 - _STALL_GAIN):
                 break
         return centre
+
+    def _first_rows(self, centre: Trial) -> Cuts:
+        peak, supply = self._aims(self._cost(centre))
+        return self._models.at(centre, _NEAR_PEAK * min(peak, centre.peak), _NEAR_EDGE * supply)
 
     def _cost(self, trial: Trial) -> float:
         return trial.peak / self._scale
@@ -141,9 +164,9 @@ class _Search:
     def _rows(self, cuts: Cuts) -> Cuts:
         return cuts
 
-    def _aim(self, goal: float) -> float:
-        """The peak that the LP expects."""
-        return goal * self._scale
+    def _aims(self, goal: float) -> tuple[float, float]:
+        """The peak and the least supply that the LP expects."""
+        return goal * self._scale, 1.0
 
 
 class _Hurry(_Search):
@@ -161,5 +184,26 @@ class _Hurry(_Search):
         capped = cuts._replace(goal=0 * cuts.goal, limit=cuts.limit - cuts.goal)
         return Cuts.join(capped, self._program.cuts(laps, -1.0, 0.0, np.zeros(1, dtype=np.intp)))
 
-    def _aim(self, goal: float) -> float:
-        return self._scale
+    def _aims(self, goal: float) -> tuple[float, float]:
+        return self._scale, 1.0
+
+
+class _Enrich(_Search):
+    """Raises the least supply until the reserve is `ample`, with the bound under `ceiling`."""
+
+    def __init__(self, problem: Problem, start: Times, ceiling: float, ample: float) -> None:
+        share = problem.sustained_share(start) / (1 + 2 * AIM)
+        super().__init__(problem, share - 1, start)
+        self._ceiling, self._most = ceiling, (1 + ample) / share
+
+    def _cost(self, trial: Trial) -> float:
+        supply = min(float(trial.supply.min()), self._most)
+        return _POOREST - supply if trial.peak <= self._ceiling else np.inf
+
+    def _rows(self, cuts: Cuts) -> Cuts:
+        bound = cuts.goal < 0
+        room = np.where(bound, self._ceiling / self._scale / (1 + AIM), 1 + AIM - _POOREST)
+        return cuts._replace(goal=np.where(bound, 0.0, -1.0), limit=cuts.limit + room)
+
+    def _aims(self, goal: float) -> tuple[float, float]:
+        return self._ceiling / (1 + AIM), _POOREST - goal

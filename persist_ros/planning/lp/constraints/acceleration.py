@@ -35,8 +35,11 @@ class Acceleration:
                 cells = layout.cells_of(robot)[driven]
                 speeds = course.lengths / self.times[robot][driven]
                 for way in (1, -1):
-                    slope, offset = tangents(speeds, course.lengths, course.acceleration, way)
+                    slope, offset = tangents(
+                        speeds, course.lengths, course.acceleration, way, course.halted
+                    )
                     constant = layout.frequency_of(robot), offset / layout.units[robot]
                     terms = (cells, slope), (np.roll(cells, -way), -1.0), constant
-                    found.append(Rows(matrix(layout.width, *terms)))
+                    halt_between = np.roll(course.halted, -1) if way == 1 else course.halted
+                    found.append(Rows(matrix(layout.width, *terms)[np.flatnonzero(~halt_between)]))
         return found
