@@ -16,7 +16,8 @@ from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.survival import starved
 from persist_ros.planning.problem import Problem
 
-_THIN = 1.25  # capacity over production, below which a grazed point is at risk
+_THIN = 2.5  # capacity over production, below which a grazed point is at risk
+_TIGHTEST = 2000  # points that are tried; a grazed one is nearly always among the tightest
 _SMALL_ERROR = 0.02  # share of a footprint's depth, by which any robot may be off its course
 _SIGHT_SAMPLE = 10_000  # points; enough to find a hidden cupboard in well under a second
 
@@ -38,6 +39,9 @@ def fragile(task: Task, robots: Sequence[RobotPlan], figures: Evaluation) -> lis
     points = np.flatnonzero(figures.served & (figures.capacity < _THIN * task.production))
     if not len(points) or task.trim or all(robot.inset for robot in task.robots):
         return []
+    tightest = np.argsort(figures.capacity[points] / task.production[points], kind="stable")
+    more = " or more" * (len(points) > _TIGHTEST)
+    points = np.sort(points[tightest[:_TIGHTEST]])
     points = points[grazed(task, laps_of(task, robots), points)]
     errors = [robot.inset or _SMALL_ERROR * robot.footprint.depth for robot in task.robots]
     points = starved(task, robots, points, errors)
@@ -45,9 +49,9 @@ def fragile(task: Task, robots: Sequence[RobotPlan], figures: Evaluation) -> lis
         return []
     x, y = task.points[points[0]]
     return [
-        f"A footprint only grazes {len(points)} of the points, as at ({x:.7g}, {y:.7g}), so a "
-        "small tracking error would starve them. Set field.unreachable to trim to leave them out, "
-        "or footprint.inset to plan for the error."
+        f"A footprint only grazes {len(points)}{more} of the points, as at ({x:.7g}, {y:.7g}), "
+        "so a small tracking error would starve them. Set field.unreachable to trim to leave "
+        "them out, or footprint.inset to plan for the error."
     ]
 
 
