@@ -54,6 +54,7 @@ class Timekeeper:
             plan.min_speeds / plan.speeds, _SLOWEST_PACE, 1.0
         ).tolist()
         self._speeds: list[float] = plan.speeds.tolist()
+        self._top_speed = max(self._speeds) * self._slot.top_pace
         windows, period = self._slot.windows, self._slot.period
         self._entries = [window.enter for window in windows]
         self._no_refuge = self._slot.has_no_refuge(self._length)
@@ -90,37 +91,32 @@ class Timekeeper:
         cell = bisect_right(self._edges, arc) - 1
         pace = max(self._floors[cell], min(1 + lateness / _SETTLING, self._slot.top_pace))
         advice = Advice(1.0 if doubt else pace, math.inf, lateness)
-        window, ahead = self._nearest(arc)
-        if window and ahead <= 0 and not self._stopped_short(window, ahead):
-            self._admitted = self._refused = None
-            return advice if doubt else self._inside(advice, window, arc, moment)
-        if window and not self._admits(window, ahead, lateness, doubt):
-            ceiling = self._approach_speed(ahead - self._slot.standoff)
-            if ceiling < self._speeds[cell] * self._slot.top_pace:
-                self._refused = window
-                why = doubt or "its window is closed"
-                advice = advice._replace(
-                    ceiling=ceiling, reason=f"waiting outside a shared stretch: {why}"
-                )
-        if lateness < -_EASED * self._slot.period and not doubt:
-            return self._standing(lateness)
-        return advice
+        current, coming, ahead = self._windows_at(arc)
+        if current and not doubt:
+            advice = self._inside(advice, current, arc, moment)
+        elif lateness < -_EASED * self._slot.period and not doubt:
+            advice = self._standing(lateness)
+        if coming is None or self._admits(coming, ahead, lateness, doubt):
+            return advice
+        ceiling = self._approach_speed(ahead - self._slot.standoff)
+        self._refused = coming if ceiling < self._top_speed else None
+        if ceiling >= min(advice.ceiling, self._speeds[cell] * self._slot.top_pace):
+            return advice._replace(ceiling=min(advice.ceiling, ceiling))
+        why = doubt or "its window is closed"
+        return advice._replace(ceiling=ceiling, reason=f"waiting outside a shared stretch: {why}")
 
-    def _nearest(self, arc: float) -> tuple[Window | None, float]:
-        """The window that the robot is in or comes to next, and the metres to its entry."""
-        windows = self._slot.windows
-        if not windows:
-            return None, math.inf
-        last = bisect_right(self._entries, arc) - 1
-        within = (arc - windows[last].enter) % self._length
-        if within <= windows[last].leave - windows[last].enter + self._slot.standoff:
-            return windows[last], -within
-        coming = windows[(last + 1) % len(windows)]
-        return coming, (coming.enter - arc) % self._length
-
-    def _stopped_short(self, window: Window, ahead: float) -> bool:
-        """Whether a robot that was told to wait has only just overrun the entry."""
-        return self._refused is window and -ahead < self._slot.standoff / 2
+    def _windows_at(self, arc: float) -> tuple[Window | None, Window | None, float]:
+        """The window that the robot is in, the one that it comes to, and the metres to that."""
+        windows, standoff = self._slot.windows, self._slot.standoff
+        if not windows or self._no_refuge:
+            return windows[0] if windows else None, None, math.inf
+        index = bisect_right(self._entries, arc) - 1
+        last, coming = windows[index], windows[(index + 1) % len(windows)]
+        within = (arc - last.enter) % self._length
+        if self._refused is last and within < standoff / 2:
+            return None, last, -within  # it was told to wait, and has only just overrun the entry
+        current = last if within <= last.leave - last.enter + standoff else None
+        return current, coming, self._length - (arc - coming.enter) % self._length
 
     def _inside(self, advice: Advice, window: Window, arc: float, moment: float) -> Advice:
         """A robot outside its window stands or hurries, whichever ends the danger sooner."""
@@ -148,7 +144,7 @@ class Timekeeper:
         if self._admitted is window:
             earliest, latest = earliest - JITTER / 2, latest + slot.restart + JITTER / 2
         if earliest <= lateness <= latest and not doubt:
-            near = self._approach_speed(ahead - slot.standoff) <= self._plan.speeds.max()
+            near = self._approach_speed(ahead - slot.standoff) < self._top_speed
             self._admitted, self._refused = window if near else None, None
             return True
         braking = self._speed**2 / (2 * self._plan.limits.acceleration)

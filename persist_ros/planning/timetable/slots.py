@@ -32,7 +32,8 @@ def slotted(fleet: Fleet, draft: Draft) -> tuple[RobotPlan, ...]:
         leading = np.flatnonzero(meetings.leader == index)
         late = least_late + _LATE_SHARE * spare[leading]
         early = least_early + (1 - _LATE_SHARE) * spare[(leading + half) % max(2 * half, 1)]
-        refuge = 2.5 * standoff + top * (2 * restart * pace + _REACTION)
+        # Room for the second half of braking. The first costs little time in the stretch before.
+        refuge = 2.5 * standoff + top * (restart + _REACTION)
         windows = _windows(meetings.arcs[0, leading], early, late, plan.path.length, refuge)
         slot = Slot(
             period=period,
