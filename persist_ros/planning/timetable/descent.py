@@ -94,11 +94,11 @@ class Descent:
         for points, windows in judge.field(draft, high).worst_windows(draft.phases):
             add(PEAK, high[points], windows, judge.scale, trial.peaks[high[points]] / judge.scale)
 
-        short = worst_offenders(trial.lacking + AIM + margin, _BATCH)
         unit = judge.lap * draft.laps.max()
+        lacking = (trial.lacking + AIM) * draft.cycle / unit + judge.surplus
+        short = worst_offenders((lacking + margin) * (judge.needed > 0), _BATCH)
         for points, shortfalls in judge.field(draft, short).shortfalls(judge.needed[short]):
-            lacking = (trial.lacking[short[points]] + AIM) * draft.cycle / unit
-            add(SHORTFALL, short[points], shortfalls, unit, lacking)
+            add(SHORTFALL, short[points], shortfalls, unit, lacking[short[points]])
 
         crowding = judge.crowding(trial)
         boxes = worst_offenders(crowding + margin / 2, _BATCH)

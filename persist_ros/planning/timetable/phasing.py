@@ -21,7 +21,8 @@ def lap_counts(wanted: Floats, least: Floats, most: Floats, routes: Ints) -> lis
     """Ways to fit each robot's period into one cycle, those nearest to `wanted` first.
 
     A period must lie between `least` and `most`. Robots on one of the `routes` cannot pass each
-    other, so they drive equally many laps.
+    other, so they drive equally many laps. One lap each leaves the most room at meetings and lets
+    robots take turns at a point, so it comes no later than second.
     """
     wanted = np.array([wanted[routes == route].max() for route in routes])
     found: dict[tuple[int, ...], float] = {}
@@ -34,7 +35,9 @@ def lap_counts(wanted: Floats, least: Floats, most: Floats, routes: Ints) -> lis
                 found[tuple(laps)] = mismatch + _LONGER_CYCLE * laps.min()
         if found and slowest >= _FEW_LAPS:
             break
-    return [np.array(laps) for laps in sorted(found, key=found.__getitem__)]
+    ranked = sorted(found, key=found.__getitem__)
+    ranked[1:] = sorted(ranked[1:], key=lambda laps: max(laps) > 1)
+    return [np.array(laps) for laps in ranked]
 
 
 def evenly_spaced(routes: Ints, periods: Floats) -> Floats:

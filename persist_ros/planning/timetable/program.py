@@ -4,8 +4,8 @@ The variables are the cell times of each kind of robot, as in `Layout`; every ro
 one variable for each term of `Judge.cost`. The rows are
 
     a point's gain over a window ≤ peak
-    what a point needs in a cycle - what is consumed there ≤ shortfall
-    guard + comfort - the headway in a box ≤ discomfort + overlap
+    what a point needs in a cycle + surplus - what is consumed there ≤ surplus forgone + shortfall
+    guard + comfort - the headway in a box ≤ comfort forgone + overlap
     laps·period = cycle, for every robot
 
 with the acceleration limits and bases of any other plan.
@@ -107,26 +107,20 @@ class StepProgram:
         """The best draft whose cells are within a factor 1 + `radius` of those of `centre`."""
         layout, fleet, width = self._layout, self._fleet, self._width
         weights = sum(rows.own.shape[1] for rows in self._bases)
-        total = width + weights + 5
-        peak, discomfort, goal = (
-            total - 5,
-            total - 2,
-            total - 1,
-        )  # shortfall and overlap follow peak
+        total = width + weights + 6
+        peak, soft, goal = total - 6, total - 3, total - 1  # the hard terms follow the peak
 
-        count, crowded = len(models.terms), np.flatnonzero(models.terms == OVERLAP)
-        places = (
-            np.r_[np.arange(count), crowded],
-            np.r_[peak + models.terms, 0 * crowded + discomfort],
-        )
-        terms = sparse.csr_matrix((np.ones(len(places[0])), places), (count, total))
+        count, eased = len(models.terms), np.flatnonzero(models.terms != PEAK)
+        columns = np.r_[peak + models.terms, soft - SHORTFALL + models.terms[eased]]
+        places = np.r_[np.arange(count), eased], columns
+        terms = sparse.csr_matrix((np.ones(len(columns)), places), (count, total))
         periods = np.zeros((layout.robots, total))
         for kind, first in enumerate(fleet.firsts):
             seconds = layout.units[kind] * centre.laps[first] / centre.laps.max()
             periods[kind, layout.cells_of(kind)] = seconds / self._judge.lap
         cost = trials.CYCLE_PRICE * periods[:1]
-        prices = trials.SHORTFALL_PRICE, trials.OVERLAP_PRICE, trials.COMFORT_PRICE
-        cost[0, peak:] = 1.0, *prices, -1.0
+        cost[0, peak:soft] = 1.0, trials.SHORTFALL_PRICE, trials.OVERLAP_PRICE
+        cost[0, soft:] = trials.SURPLUS_PRICE, trials.COMFORT_PRICE, -1.0
         ramps = Acceleration(fleet.distinct, [centre.times[r] for r in fleet.firsts]).rows(layout)
         rows = sparse.vstack(
             [
@@ -144,7 +138,7 @@ class StepProgram:
 
         bounds = np.tile([-np.inf, np.inf], (total, 1))
         bounds[:width] = self._bounds(centre, radius)
-        bounds[peak:goal, 0], bounds[discomfort, 1] = 0.0, trials.COMFORT
+        bounds[peak:goal, 0], bounds[soft:goal, 1] = 0.0, (self._judge.surplus, trials.COMFORT)
         limits = np.pad(-models.constants, (0, rows.shape[0] - count))
         found = minimise_last(
             rows, limits, equal, np.zeros(equal.shape[0]), bounds, np.zeros(0), False

@@ -1,7 +1,7 @@
 """The search for a timetable.
 
 Several first drafts, which differ in the robots' laps a cycle and in their speeds, are each given
-a few steps of descent. The most promising is then taken as far as it goes. The search is local, so
+a few steps of descent, and so are the best of them at other phases. The most promising is then taken as far as it goes. The search is local, so
 its failure proves nothing.
 """
 
@@ -27,6 +27,8 @@ from persist_ros.planning.timetable.trials import Judge, Trial
 _WORKING_POINTS, _PHASING_POINTS = 1500, 400
 _LAP_COUNTS = 3  # tried for each choice of speeds
 _FIRST_STEPS, _ALL_STEPS = 6, 150
+_MOST_DRAWS, _DRAWN_CELLS = 6, 6000  # further phases tried; fewer where the cells are many
+_FINISHED = 4  # drafts that are taken to their end, if none of the first is sound
 _ROUNDS = 6  # of descent, between which the phases and the working points are chosen anew
 _WORTHWHILE = 5e-3  # share of the cost that a round must gain for another to follow
 _KEPT = 0.9  # share of the spare capacity that is kept for objectives other than the peak
@@ -118,18 +120,50 @@ class _Search:
             return None
         sample = self._judge(self._spread(_PHASING_POINTS))
         self._scale = min(sample.trial(draft).peak for draft in drafts) or 1.0
-        judge, descents = self._judge(self._spread(_WORKING_POINTS)), []
-        for draft in drafts:
-            descents.append(Descent(judge, self._rephased(draft)))
-            descents[-1].run(_FIRST_STEPS, self._clock.may_go_on)
-            if descents[-1].best and not self._clock.may_go_on(descents[-1].best):
-                break
+        judge = self._judge(self._spread(_WORKING_POINTS))
+        descents = self._begun(judge, map(self._rephased, drafts), [])
+        descents = self._begun(judge, self._second_drafts(descents), descents)
         best = None
-        for descent in sorted(descents, key=lambda descent: descent.cost):
-            if descent.best is None or (best and (best.sound or not self._clock.may_go_on(best))):
+        for descent in descents[:_FINISHED]:
+            if best and (best.sound or not self._clock.may_go_on(best)):
                 break
             best = self._better(best, self._finished(descent, judge.points))
         return best
+
+    def _begun(self, judge: Judge, drafts: Iterator[Draft], begun: list[Descent]) -> list[Descent]:
+        """The descents already `begun`, and a few steps from each of `drafts`; the best first."""
+        while not (begun and begun[0].best and not self._clock.may_go_on(begun[0].best)):
+            if (draft := next(drafts, None)) is None:
+                break
+            descent = Descent(judge, draft)
+            descent.run(_FIRST_STEPS, self._clock.may_go_on)
+            if descent.best:
+                begun = sorted([*begun, descent], key=lambda each: each.cost)
+        return begun
+
+    def _second_drafts(self, descents: list[Descent]) -> Iterator[Draft]:
+        """The best speeds so far at phases drawn by lot, since a descent keeps its order of passing.
+
+        The lots are seeded and their number depends only on the size, so a plan can be repeated.
+        """
+        trials = {tuple(d.best.draft.laps): d.best for d in descents[::-1] if d.best}
+        leading = [d.best for d in descents if d.best in trials.values()][:2]
+        routes, random = self._fleet.routes, np.random.default_rng(0)
+        cells = sum(len(times) for times in self._fleet.distinct.fastest)
+        for _ in range(min(_MOST_DRAWS, _DRAWN_CELLS // cells)):
+            for trial in leading:
+                periods = trial.draft.cycle / trial.draft.laps
+                phases = (
+                    evenly_spaced(routes, periods) + periods * random.random(len(routes))[routes]
+                )
+                if (
+                    trial.overlap > 0
+                ):  # even spacing may be the fault, on a route that crosses itself
+                    phases += (
+                        periods * (random.random(len(routes)) - 0.5) / np.bincount(routes)[routes]
+                    )
+                if routes.any() or trial.overlap > 0:
+                    yield trial.draft._replace(phases=phases)
 
     def _first_drafts(self) -> Iterator[Draft]:
         """The start's speeds and the top speeds, stretched to each of a few cycles."""

@@ -13,11 +13,14 @@ from persist_ros.planning.timetable.meetings import Passages
 
 AIM = 1e-4  # by which each requirement is overshot, so that the solver's rounding cannot break it
 COMFORT = 0.04  # share of a lap to spare at meetings, beyond the guards, where it comes cheaply
+SURPLUS = 0.5  # share of capacity beyond the default reserve that is bought likewise
 
-# Prices, in units of the peak. The first two are so high that they act as constraints.
+# Prices, in units of the peak. Those of a broken guard or a shortfall are so high
+# that they act as constraints.
 OVERLAP_PRICE = 300.0  # for a lap by which a guard is broken
 SHORTFALL_PRICE = 30.0  # for all of a point's needed capacity
 COMFORT_PRICE = 0.03 / COMFORT
+SURPLUS_PRICE = 0.02 / SURPLUS
 CYCLE_PRICE = 0.002  # keeps robots from dawdling where the peak does not care
 
 
@@ -55,6 +58,8 @@ class Judge:
     def __init__(self, fleet: Fleet, needed: Floats, points: Ints, scale: float, lap: float):
         self.fleet, self.points, self.scale, self.lap = fleet, points, scale, lap
         self.problem, self.needed = fleet.problem.select(points), needed[points]
+        task = self.problem.task
+        self.surplus = SURPLUS if task.reserve is None and task.objective == "peak" else 0.0
 
     def trial(self, draft: Draft) -> Trial:
         """Evaluate `draft`."""
@@ -79,11 +84,12 @@ class Judge:
     def cost(self, trial: Trial) -> float:
         """The peak, plus the price of what is broken. The LPs of `descent` model this sum."""
         laps = trial.draft.cycle / trial.draft.laps.max() / self.lap
-        overlap = trial.overlap / self.lap + AIM
+        overlap, shortfall = trial.overlap / self.lap + AIM, (trial.lacking.max() + AIM) * laps
         return float(
             trial.peak / self.scale
             + CYCLE_PRICE * laps
-            + SHORTFALL_PRICE * max(trial.lacking.max() + AIM, 0.0) * laps
+            + SURPLUS_PRICE * np.clip(shortfall + self.surplus, 0.0, self.surplus)
+            + SHORTFALL_PRICE * max(shortfall, 0.0)
             + COMFORT_PRICE * np.clip(overlap + COMFORT, 0.0, COMFORT)
             + OVERLAP_PRICE * max(overlap, 0.0)
         )

@@ -114,7 +114,9 @@ def drive(task, runners, start, end, upset=lambda time: None):
         for runner in runners:
             runner.step(time)
         arcs.append([runner.arc for runner in runners])
-    places = [r.plan.path.position_at(own) for r, own in zip(runners, np.array(arcs).T, strict=True)]
+    places = [
+        r.plan.path.position_at(own) for r, own in zip(runners, np.array(arcs).T, strict=True)
+    ]
     collisions = Collisions(task.robots)
     for time, poses in zip(times.tolist(), np.stack(places, axis=1).tolist(), strict=True):
         collisions.observe(time, poses)

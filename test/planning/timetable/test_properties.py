@@ -88,8 +88,11 @@ def troubled_run(seed, laps, timetabled):
 
 
 @pytest.mark.parametrize(
-    ("seed", "laps"), [(0, 100), (1, 100), *(pytest.param(s, 1000, marks=pytest.mark.long) for s in range(8))]
+    ("seed", "laps"),
+    [(0, 100), (1, 100), *(pytest.param(s, 1000, marks=pytest.mark.long) for s in range(8))],
 )
-def test_robots_that_are_held_up_and_restarted_never_touch_unless_they_have_no_timetable(seed, laps):
+def test_robots_that_are_held_up_and_restarted_never_touch_unless_they_have_no_timetable(
+    seed, laps
+):
     assert troubled_run(seed, laps, timetabled=True).count == 0
     assert troubled_run(seed, laps, timetabled=False).count > 0
