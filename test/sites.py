@@ -5,6 +5,7 @@ from shapely.affinity import rotate, translate
 from shapely.geometry import Point, box
 from shapely.ops import unary_union
 
+from persist_ros.model.path import Path
 from persist_ros.model.site import Site, SiteMap
 
 
@@ -51,3 +52,24 @@ def true_gap(floor, shape):
 def _placed(shape, site_map):
     x, y, yaw = site_map.pose
     return translate(rotate(shape, yaw, origin=(0, 0), use_radians=True), x, y)
+
+
+def clear_route(random, obstacles, berth, corners=8):
+    """A random route that keeps `berth`, and doubles back wherever it cannot be closed."""
+    site_map = obstacles.map
+    span = max(site_map.free.shape) * site_map.resolution
+    places = site_map.pose[:2] + random.uniform(-1.5 * span, 1.5 * span, (3000, 2))
+    places = places[obstacles.distance(places) > berth]
+    for start in places:
+        vertices = [start]
+        for _ in range(corners):
+            ends = places[random.integers(len(places), size=12)]
+            ends = vertices[-1] + (ends - vertices[-1]) * 10 ** random.uniform(-1.5, 0.5, (12, 1))
+            gaps = obstacles.gaps(vertices[-1], ends)
+            gaps[(gaps < berth) | (np.hypot(*(ends - vertices[-1]).T) < 0.01)] = np.inf
+            if gaps.min() < np.inf:
+                vertices.append(ends[np.argmin(gaps)])  # the one that shaves an obstacle closest
+        if np.ptp(vertices, axis=0).max() > 2:
+            closes = obstacles.is_clear(vertices[-1], start, berth)
+            return Path(vertices if closes else vertices + vertices[-2:0:-1])
+    raise AssertionError("the site has no room")

@@ -17,10 +17,10 @@ _CELLS_A_CORNER = 12  # with fewer, the cells that are slowed for a corner outla
 _MOST_CELLS = 6000
 
 
-def cell_count(robot: Robot, slowing: int) -> int:
+def cell_count(robot: Robot, slowing: float) -> int:
     """How many cells a course gets if it has to slow for so many corners."""
     by_length = int(np.clip(_CELLS_A_REACH * robot.route.length / robot.footprint.reach, *_CELLS))
-    return robot.cells or max(by_length, min(_CELLS_A_CORNER * slowing, _MOST_CELLS))
+    return robot.cells or max(by_length, min(round(_CELLS_A_CORNER * slowing), _MOST_CELLS))
 
 
 def cut(robot: Robot, path: Path, spun: Bools, count: int, halts: Floats) -> Floats:

@@ -14,6 +14,7 @@ from persist_ros.model.plan import SPOT_YAW_RATE
 from persist_ros.model.robot import Limits, Robot
 from persist_ros.planning.course.guard import Guard
 
+SHARP = math.radians(45)  # a corner past which a real robot has to slow
 SPARE = 1.02  # radii are this much wider than their speed needs, since arcs are polylines
 _STEERING = 0.85  # share of the turning limits that a plan uses; the rest is the controller's
 _COMFORT = 0.1  # share of the footprint's reach by which a corner may be cut to keep up speed
@@ -51,19 +52,16 @@ class Cornering:
     """The choices at the corners of one robot's route.
 
     Radii go up to `widest` while the course strays under `comfort`; only need may take it as far
-    as `tolerance`. All are in metres. `spins` is whether the robot may turn on the spot.
+    as `tolerance`. All are in metres. `spins` is whether the robot may turn on the spot; if so,
+    it does that rather than take a sharp corner at under `crawl` m/s.
     """
 
     robot: Robot
+    tolerance: float
     top_speed: float
     guard: Guard
     spins: bool
-
-    @property
-    def tolerance(self) -> float:
-        """The farthest that the course may be from the route."""
-        given = self.robot.corner_tolerance
-        return self.robot.footprint.reach if given is None else given
+    crawl: float = 0.0
 
     @property
     def comfort(self) -> float:
@@ -79,6 +77,10 @@ class Cornering:
     def widest(self) -> float:
         """The radius that needs no slowing."""
         return SPARE * self.limits.tightest_radius(self.top_speed)
+
+    def crawls(self, radius: float, angle: float) -> bool:
+        """Whether a turn at `radius` through `angle` is one to make on the spot instead."""
+        return angle > SHARP and self.limits.cornering_speed(radius) < self.crawl
 
     def arc_delay(self, radius: float, angle: float) -> float:
         """The seconds lost, against top speed, in turning at `radius` through `angle`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,18 +12,20 @@ from persist_ros.model.errors import InputError
 from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Halt, RobotPlan
-from persist_ros.model.robot import Limits, Robot
+from persist_ros.model.robot import Robot
 from persist_ros.model.site import Site
 from persist_ros.planning.course.acceleration import slow_to_fit
 from persist_ros.planning.course.bases import basis_matrix
 from persist_ros.planning.course.cells import cell_count, cut
 from persist_ros.planning.course.checks import check_route
-from persist_ros.planning.course.cornering import turning_limits, turns_on_the_spot
+from persist_ros.planning.course.cornering import SHARP, turning_limits, turns_on_the_spot
 from persist_ros.planning.course.curve import Curve, draw_curve
 from persist_ros.planning.course.halts import Stand, find_stands, make_halts, stopping_speeds
 from persist_ros.planning.course.speed_limits import curvature_limits, zone_limits
 
-_SHARP = math.radians(45)  # a corner past which a real robot has to slow
+# The cells either side of a slow arc are slow too, so a turn on the spot can be quicker.
+_CRAWL = 0.25  # share of top speed under which that is tried
+_QUICKER = 0.98  # share of the lap's time that it must come under, since it breaks speed.min
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +89,26 @@ def lay_course(robot: Robot, site: Site) -> Course:
             f"robot {robot.name}, {error.where}", error.problem, error.remedy
         ) from None
     obstacles = Obstacles.of(site)
-    curve = draw_curve(robot, obstacles)
-    sharp = np.count_nonzero(np.abs(robot.route.turns) > _SHARP)
-    slows = turns_on_the_spot(robot, obstacles) and robot.limits != Limits()
-    count = cell_count(robot, int(sharp) if slows else 0)
+    curve, crawl = draw_curve(robot, obstacles), _CRAWL * robot.speed.max
+    course = _lay(robot, curve, obstacles)
+    bend = np.abs(curve.path.curvatures[~curve.spun]).max(initial=0.0)
+    crawls = bend * turning_limits(robot).tightest_radius(crawl) > 1
+    if crawls and turns_on_the_spot(robot, obstacles):
+        other = _lay(robot, draw_curve(robot, obstacles, crawl), obstacles)
+        if other.plan(other.fastest).period < _QUICKER * course.plan(course.fastest).period:
+            course = other
+    return replace(course, warnings=(*warnings, *course.warnings))
+
+
+def _lay(robot: Robot, curve: Curve, obstacles: Obstacles | None) -> Course:
+    """Cut `curve` into cells, with their limits and halts."""
+    slowing = float(curve.spun.sum())
+    if robot.limits.tightest_radius(1.0) and turns_on_the_spot(robot, obstacles):
+        slowing += np.abs(curve.path.turns[~curve.spun]).sum() / (math.pi / 2)
+    count = cell_count(robot, slowing)
     curve, stands = _with_stands(robot, curve, count)
     path, arcs = curve.path, np.array([stand.arc for stand in stands])
-    warnings += _instant_turn(robot, curve) + _missed_stops(robot, path)
+    warnings = _instant_turn(robot, curve) + _missed_stops(robot, path)
     edges = cut(robot, path, curve.spun, count, arcs)
     halted = np.isin(edges[:-1], arcs)
 
@@ -131,7 +146,7 @@ def _with_stands(robot: Robot, curve: Curve, count: int) -> tuple[Curve, list[St
 
 def _instant_turn(robot: Robot, curve: Curve) -> list[str]:
     turns = np.where(curve.spun, 0.0, np.abs(curve.path.turns))
-    if turns.max() <= _SHARP:
+    if turns.max() <= SHARP:
         return []
     return [
         f"{robot.name}: the corner at {_place(curve.path, curve.path.arcs[np.argmax(turns)])} is "

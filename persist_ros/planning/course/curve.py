@@ -13,13 +13,14 @@ from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Robot
 from persist_ros.planning.course import dubins
-from persist_ros.planning.course.cornering import SPARE, Cornering, turns_on_the_spot
+from persist_ros.planning.course.cornering import SPARE, Cornering, turning_limits, turns_on_the_spot
 from persist_ros.planning.course.deviation import deviation
 from persist_ros.planning.course.guard import Guard
 from persist_ros.planning.course.rounding import NOISY, round_corners
 from persist_ros.planning.course.speed_limits import zone_limits
 
 _KINK = math.radians(31)  # what a robot with no limit on turning takes in its stride
+_SHARES = 1.0, 0.5, 0.25  # of the tolerance to aim for, since smoothing and rounding add up
 
 
 class Curve(NamedTuple):
@@ -39,36 +40,55 @@ class Curve(NamedTuple):
         return Curve(Path(vertices), spun[Path.distinct(vertices)], self.strays)
 
 
-def draw_curve(robot: Robot, obstacles: Obstacles | None) -> Curve:
-    """Round the robot's route as its limits need, or refuse it."""
+def draw_curve(robot: Robot, obstacles: Obstacles | None, crawl: float = 0.0) -> Curve:
+    """Round the robot's route as its limits need, or refuse it.
+
+    A robot that can turns on the spot where it would round a sharp corner at under `crawl` m/s.
+    """
     route, spins = robot.route, turns_on_the_spot(robot, obstacles)
+    unrounded = Curve(route, dubins.is_corner(route.turns), 0.0)
     if spins and robot.corner_tolerance == 0:
-        return Curve(route, dubins.is_corner(route.turns), 0.0)
+        return unrounded
     if not robot.limits.tightest_radius(1.0):
         brakes = spins and math.isfinite(robot.limits.acceleration)
         return Curve(route, _kinks(route, robot.size) & brakes, 0.0)
 
+    tolerance = robot.footprint.reach if robot.corner_tolerance is None else robot.corner_tolerance
+    guard = Guard(obstacles, robot.berth, _pins(robot) if spins else np.zeros((0, 2)))
+    tightest, top_speed = _radii_and_top_speed(robot)
+    for share in _SHARES if spins else (1.0,):
+        cornering = Cornering(robot, share * tolerance, top_speed, guard, spins, crawl)
+        path = round_corners(route, tightest, cornering)
+        strays, place = deviation(route, path)
+        if strays <= tolerance + 1e-9 * route.length:
+            return Curve(path, dubins.is_corner(path.turns) & spins, strays)
+    if spins:
+        return unrounded
+    raise _past_tolerance(robot, place, strays, tolerance)
+
+
+def _radii_and_top_speed(robot: Robot) -> tuple[Floats, float]:
+    """(k,) the tightest radius at each vertex of the route, and the greatest speed on it."""
+    route, limits = robot.route, turning_limits(robot)
     fine = np.linspace(0.0, route.length, 1001)
     slowest, fastest = zone_limits(robot, route, fine)
-    guard = Guard(obstacles, robot.berth, _pins(robot) if spins else np.zeros((0, 2)))
-    cornering = Cornering(robot, float(fastest.max()), guard, spins)
-    tightest = SPARE * np.array([cornering.limits.tightest_radius(v) for v in slowest.tolist()])
-    cell = np.searchsorted(fine, route.arcs[:-1], side="right") - 1
-    path = round_corners(route, tightest[cell], cornering)
-    strays, (x, y) = deviation(route, path)
-    if strays > cornering.tolerance + 1e-9 * route.length:
-        remedy = "Raise corner_tolerance, lower speed.min, or widen the corner."
-        if robot.limits.turning_radius:
-            remedy = "Raise corner_tolerance, or widen the corner to suit limits.turning_radius."
-        else:
-            remedy += " For a robot that turns on the spot, set corner_tolerance to 0."
-        raise InputError(
-            f"robot {robot.name}, path",
-            f"the corner near ({x:.7g}, {y:.7g}) can only be driven {strays:.3g} m off the route, "
-            f"and corner_tolerance is {cornering.tolerance:.3g} m",
-            remedy,
+    tightest = SPARE * np.array([limits.tightest_radius(speed) for speed in slowest.tolist()])
+    return tightest[np.searchsorted(fine, route.arcs[:-1], side="right") - 1], float(fastest.max())
+
+
+def _past_tolerance(robot: Robot, place: Floats, strays: float, tolerance: float) -> InputError:
+    remedy = "Raise corner_tolerance, or widen the corner to suit limits.turning_radius."
+    if not robot.limits.turning_radius:
+        remedy = (
+            "Raise corner_tolerance, lower speed.min, or widen the corner. "
+            "For a robot that turns on the spot, set corner_tolerance to 0."
         )
-    return Curve(path, dubins.is_corner(path.turns) & spins, strays)
+    return InputError(
+        f"robot {robot.name}, path",
+        f"the corner near ({place[0]:.7g}, {place[1]:.7g}) can only be driven {strays:.3g} m off "
+        f"the route, and corner_tolerance is {tolerance:.3g} m",
+        remedy,
+    )
 
 
 def _kinks(route: Path, size: float) -> Bools:

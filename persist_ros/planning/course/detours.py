@@ -99,7 +99,9 @@ class Detours:
         cornering, far = self._cornering, []
         spin_delay = cache(self._spin_delay)
         for way in sorted(ways, key=lambda way: way.delay):
-            if way.delay >= spin_delay(way.begin, way.end):
+            if way.delay >= spin_delay(way.begin, way.end) or cornering.crawls(
+                way.legs[0].radius, sum(leg.angle for leg in way.legs)
+            ):
                 continue
             detour = self._draw(way)
             if detour.strays <= cornering.comfort:
@@ -141,9 +143,11 @@ class Detours:
         yaw = float(self._path.heading_at(corner - 1e-9 * self._path.length) + turn / 2)
         outward = Pose(x, y, yaw - math.copysign(math.pi / 2, turn))
         apexes = [dubins.ahead(outward, swing * radius)._replace(yaw=yaw) for swing in _SWINGS]
+        following = self._stuck[np.searchsorted(self._stuck, last + radius)]
+        halfway = min(self._snap((last + following) / 2), finish)  # the next corner needs room too
         ends = [
             (end, goal, [dubins.legs(apex, goal, radius)[0] for apex in apexes])
-            for end, goal in self._ends(corner, finish, radius)
+            for end, goal in self._ends(corner, halfway, radius)
         ]
         for begin, start in self._begins(cursor, corner, radius):
             entries = [dubins.legs(start, apex, radius)[0] for apex in apexes]

@@ -102,6 +102,8 @@ def _fillet(path: Path, tightest: Floats, cornering: Cornering) -> tuple[Path, F
     left = np.flatnonzero(~stuck & (2 * half > dubins.VERTEX_TURN))
     while len(left):
         radii = np.maximum(radii, tightest)
+        slow = np.array([cornering.crawls(radii[i], 2 * half[i]) for i in left.tolist()])
+        stuck[left[slow]], left = True, left[~slow]
         arcs = [_arc(path, i, radii[i]) for i in left.tolist()]
         wide = radii[left] > tightest[left]
         clear = _allowed(path, left, arcs, wide, cornering.guard)
