@@ -64,7 +64,7 @@ def _read_keep_out(entry: Entry, sources: Sources) -> list[Any]:
         return [sources.area(entry)]
     if kind_of(parse_file(existing_file(entry.unwrap("file")))) == "map":
         return _read_mask(entry, sources)
-    request, content = sources._open(entry)
+    request, content = sources.open(entry)
     chosen = content.choose("polygon", request.select or "all")
     if request.select in (None, "all"):
         taken = set(chosen)

@@ -13,7 +13,12 @@ from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Robot
 from persist_ros.planning.course import dubins
-from persist_ros.planning.course.cornering import SPARE, Cornering, turning_limits, turns_on_the_spot
+from persist_ros.planning.course.cornering import (
+    SPARE,
+    Cornering,
+    turning_limits,
+    turns_on_the_spot,
+)
 from persist_ros.planning.course.deviation import deviation
 from persist_ros.planning.course.guard import Guard
 from persist_ros.planning.course.rounding import NOISY, round_corners

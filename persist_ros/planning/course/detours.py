@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -87,9 +88,10 @@ class Detours:
     def _detour(self, cursor: float, corner: float, finish: float) -> _Detour | None:
         """The best way past `corner`, or None to turn on the spot there."""
         cornering = self._cornering
-        found = self._best(self._shortest(cursor, corner, finish))
-        if not found and cornering.guard.obstacles:
-            found = self._best(self._swinging(cursor, corner, finish))
+        ways = self._shortest(cursor, corner, finish)
+        if cornering.guard.obstacles:
+            ways = chain(ways, self._swinging(cursor, corner, finish))
+        found = self._best(ways)
         if not found and not cornering.spins:
             raise no_room(cornering, self._path.position_at(corner), self._radius)
         return found

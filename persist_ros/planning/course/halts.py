@@ -34,17 +34,17 @@ def find_stands(robot: Robot, curve: Curve) -> list[Stand]:
 
     A stop comes before a turn at the same place.
     """
-    path, spun, strays = curve
+    (path, spun, strays), same = curve, _SAME_PLACE * robot.size
     turns = [
         Stand(arc, spin_seconds(robot, turn), turn)
         for arc, turn in zip(path.arcs[:-1][spun].tolist(), path.turns[spun].tolist(), strict=True)
     ]
     places, stops = np.array([turn.arc for turn in turns]), []
     for stop, on_route in zip(robot.stops, _stop_arcs(robot).tolist(), strict=True):
-        arc = carry_over(on_route, robot.route, path, strays) % path.length
+        arc = carry_over(on_route, robot.route, path, min(strays, same)) % path.length
         known = np.append(places, 0.0)
         apart = np.abs((known - arc + path.length / 2) % path.length - path.length / 2)
-        near = np.flatnonzero(apart <= _SAME_PLACE * robot.size)
+        near = np.flatnonzero(apart <= same)
         arc = float(known[near[0]]) if len(near) else arc
         places = np.append(places, arc)
         stops.append(Stand(arc, stop.seconds, 0.0, stop.working))

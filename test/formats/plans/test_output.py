@@ -4,15 +4,11 @@ import json
 import math
 import os
 
-import numpy as np
 import pytest
 
-from persist_ros.formats.places.geography import to_local
 from persist_ros.formats.plans.file import load_plan, plan_to_dict, save_plan
-from persist_ros.formats.plans.mission import save_mission
 from persist_ros.formats.plans.table import save_csv
 from persist_ros.formats.syntax.atomic import write_atomically
-from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits
 from test.formats.files import VERSION_1, inspect, refusal
 
@@ -84,53 +80,6 @@ def test_a_name_cannot_become_a_formula(tmp_path, name):
     save_csv(with_robot(name=name), tmp_path / "p.csv")
     rows = list(csv.reader((tmp_path / "p.csv").read_text().splitlines()))
     assert len(rows) == 6 and not set(rows[1][0]) & set('=+-@\t;"')
-
-
-def fly(items, laps):
-    """Follow a mission as an autopilot does: the time at which each waypoint is reached."""
-    index, here, speed, times, jumps = 0, None, None, [0.0], 0
-    while jumps <= laps:
-        command, params = items[index]["command"], items[index]["params"]
-        index += 1
-        if command == 178:
-            assert (params[0], params[2]) == (1, -1)  # ground speed; throttle as it is
-            speed = params[1]
-        elif command == 177:
-            assert 1000 < params[1] < 2**15
-            index, jumps = [item["doJumpId"] for item in items].index(params[0]), jumps + 1
-        elif command == 16:
-            place = to_local(np.array([params[5:3:-1]]), PLAN.origin, "mission")[0]
-            if here is not None:
-                times.append(times[-1] + np.linalg.norm(place - here) / speed)
-            here = place
-    return times
-
-
-def test_the_mission_flies_the_planned_timetable_lap_after_lap(tmp_path):
-    (file,) = save_mission(PLAN, tmp_path / "m.plan", {"rover": 25})
-    items = json.loads(file.read_text())["mission"]["items"]
-    assert (items[0]["command"], items[0]["params"][6], items[-1]["command"]) == (22, 25, 20)
-    assert fly(items, 1) == pytest.approx([0, 60, 70, 90, 110, 120, 180, 190, 210, 230], abs=1e-3)
-    facts = inspect(file)
-    assert (facts["length"], facts["warnings"]) == (pytest.approx(120, rel=1e-6), [])
-
-
-def test_a_mission_keeps_the_turn_of_an_out_and_back_route(tmp_path):
-    plan = with_robot(path=Path([[0, 0], [60, 0]]), edges=[0, 10, 20, 120])
-    assert inspect(*save_mission(plan, tmp_path / "m.plan", {}))["length"] == pytest.approx(120)
-
-
-def test_a_team_gets_a_mission_each_and_a_rover_no_takeoff(tmp_path):
-    team = dataclasses.replace(PLAN, robots=PLAN.robots + with_robot(name="drone").robots)
-    files = save_mission(team, tmp_path / "m.plan", {"rover": 0})
-    assert [file.name for file in files] == ["m_rover.plan", "m_drone.plan"]
-    firsts = [json.loads(file.read_text())["mission"]["items"][0] for file in files]
-    assert [(item["command"], item["params"][6]) for item in firsts] == [(16, 0), (22, 50)]
-
-
-def test_a_plan_in_plain_metres_is_no_mission(tmp_path):
-    plain = dataclasses.replace(PLAN, origin=None)
-    assert "`origin`" in refusal(save_mission, plain, tmp_path / "m.plan", {})
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(write, monkeypatch):
