@@ -5,18 +5,22 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from persist_ros.model.diagnosis import Diagnosis
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import figures
+from persist_ros.report.panels import collision_places
 from persist_ros.report.playback import data_url, playback
+from persist_ros.report.timetable import timetable_caption, timetable_figure
 
 _HERE = Path(__file__).parent
 _LISTED = 30  # encounters
@@ -24,26 +28,29 @@ _LISTED = 30  # encounters
 
 def feasible(title: str, summary: Summary) -> str:
     """The page for a task with a plan."""
-    team = len(summary.plan.robots) > 1
+    drifting = len(summary.robots) > 1 and not summary.robots[0].slot
     return _page(
         title,
         _verdict(summary),
-        _section("Routes", _robots(summary), _picture(
-            figures.routes_figure(summary),
-            "Each route is coloured by the planned speed. An arrow marks its start.",
+        _section("Courses", _robots(summary), _picture(
+            figures.courses_figure(summary),
+            "A course is the curve that a robot drives, here coloured by the planned speed. Each "
+            "robot is shown at its start, with its footprint: the area that it acts on.",
         )),
+        _production(summary),
         _section("Speed", _picture(
             figures.speeds_figure(summary),
-            "The planned speed along each route, within the band that its limits allow.",
+            "The planned speed along each course, within the band that its limits allow.",
         )),
+        _timetable(summary),
         _section("Peak at each point", _picture(
             figures.peaks_figure(summary),
             "The highest level that each point reaches once the robots have settled in"
-            + (", however their laps line up." if team else "."),
+            + (", however their laps line up." if drifting else "."),
         )),
         _section("The worst points over time", _picture(
             figures.history_figure(summary),
-            "The field from a clean start, under the plan and at the best constant speed.",
+            "The field from a clean start, under the plan and with the same robots at top speed.",
         )),
         _section("Playback", _playback(summary)),
         _encounters(summary),
@@ -81,46 +88,70 @@ def infeasible(title: str, task: Task, diagnosis: Diagnosis) -> str:
 
 
 def _verdict(summary: Summary) -> str:
-    task, plan = summary.task, summary.plan
-    laps = ", ".join(f"{_duration(robot.period)} for {robot.name}" for robot in plan.robots)
-    mean = task.production[summary.planned.served].mean()
-    share = f", which is {100 * plan.production_tolerance / mean:.3g} % of the mean" if mean else ""
+    task, plan, planned = summary.task, summary.plan, summary.planned
+    laps = ", ".join(f"{_duration(robot.period)} for {robot.name}" for robot in summary.robots)
+    served = int(planned.served.sum())
+    mean = task.production[planned.served].mean()
+    tolerance = planned.production_tolerance
+    share = f", which is {100 * tolerance / mean:.3g} % of the mean" if mean else ""
     facts = [
-        f"Once the robots have settled in, the field peaks at {plan.peak:.4g} or less.",
-        f"A lap takes {laps}.",
-        f"The plan tolerates an error in production of {plan.production_tolerance:.3g} per second "
-        f"at every point{share}.",
+        f"Once the robots have settled in, the field peaks at {planned.peak:.4g} or less.",
         summary.comparison(),
+        f"A lap takes {laps}.",
+        *summary.room_for_error(),
+        f"The plan tolerates an error in production of {tolerance:.3g} per second "
+        f"at every point{share}.",
     ]
-    if plan.points < len(task.points):
-        facts.append(
-            f"{len(task.points) - plan.points:,} more points are out of reach, and are not served."
-        )
-    if summary.encounters:
-        facts.append(f"Robots could collide at {len(summary.encounters)} places, listed below.")
-    heading = f"Stable: the field stays bounded at all {plan.points:,} points served"
+    if plan.peak_if_clocks_lost is not None:
+        lost = plan.peak_if_clocks_lost
+        outcome = f"peaks at {lost:.4g} or less" if math.isfinite(lost) else "may grow for ever"
+        facts.append(f"The robots keep a timetable. If their clocks drift, the field {outcome}.")
+    if task.learning:
+        facts.append("These figures are for the first guess of the rates, which robots will learn.")
+    if served < len(task.points):
+        facts.append(f"{len(task.points) - served:,} more points are out of reach, and not served.")
+    if places := collision_places(summary):
+        facts.append(f"Robots could collide at {len(places)} places, listed below.")
+    heading = f"Stable: the field stays bounded at all {served:,} points served"
     return f'<section id="verdict"><h2>{heading}</h2>{_list(facts)}</section>'
 
 
 def _robots(summary: Summary) -> str:
     return _table(
-        ["Robot", "Length (m)", "Lap (s)", "Speed (m/s)", "Corners cut by (m)"],
+        ["Robot", "Route", "Length (m)", "Lap (s)", "Halted (s)", "Speed (m/s)", "Corners cut (m)"],
         (
             [
-                robot.name,
-                f"{robot.path.length:.1f}",
-                f"{robot.period:.1f}",
-                f"{robot.speeds.min():.3g} to {robot.speeds.max():.3g}",
-                f"{robot.deviation:.2f}",
+                own.name,
+                "designed" if robot.path is None else "given",
+                f"{own.path.length:.1f}",
+                f"{own.period:.1f}",
+                f"{own.rests.sum():.1f}",
+                f"{own.speeds.min():.3g} to {own.speeds.max():.3g}",
+                f"{own.deviation:.2f}",
             ]
-            for robot in summary.plan.robots
+            for robot, own in zip(summary.task.robots, summary.robots, strict=True)
         ),
     )
 
 
+def _production(summary: Summary) -> str:
+    if not np.ptp(summary.task.production):
+        return ""
+    caption = "How fast the field grows at each point. The plan was made for these rates."
+    return _section("Production", _picture(figures.production_figure(summary), caption))
+
+
+def _timetable(summary: Summary) -> str:
+    if not summary.robots[0].slot:
+        return ""
+    task, plan = summary.task, summary.plan
+    chart = _picture(timetable_figure(task, plan), timetable_caption(task, plan))
+    return _section("Timetable", chart)
+
+
 def _playback(summary: Summary) -> str:
     data = json.dumps(playback(summary), separators=(",", ":")).replace("<", "\\u003c")
-    return f"""<p>One lap of the slowest robot, once the field has settled.</p>
+    return f"""<p>One lap of the slowest robot, or one cycle of a timetable, in steady state.</p>
 <canvas id="playback" role="img" aria-label="The robots and the field"></canvas>
 <div class="controls"><button id="play" type="button">Play</button>
 <input id="time" type="range" min="0" value="0" aria-label="Time">
@@ -130,7 +161,7 @@ def _playback(summary: Summary) -> str:
 
 
 def _encounters(summary: Summary) -> str:
-    if not summary.encounters:
+    if not collision_places(summary):
         return ""
     more = len(summary.encounters) - _LISTED
     return _section(
@@ -148,7 +179,7 @@ def _encounters(summary: Summary) -> str:
 
 
 def _notes(warnings: Sequence[str]) -> str:
-    return _section("Notes", _list(warnings)) if warnings else ""
+    return _section("Notes", _list(dict.fromkeys(warnings))) if warnings else ""
 
 
 def _duration(seconds: float) -> str:

@@ -6,13 +6,19 @@ const [canvas, slider, button, reading] = ["playback", "time", "play", "reading"
   document.getElementById(id),
 );
 const pen = canvas.getContext("2d");
-const backdrop = new Image();
+const overlay = new Image();
 let timer = null;
 
 function trace(places) {
   pen.beginPath();
   places.forEach(([x, y]) => pen.lineTo(x, y));
   pen.closePath();
+}
+
+function shade(places) {
+  trace(places);
+  pen.fill();
+  pen.stroke();
 }
 
 function drawField(frame) {
@@ -40,13 +46,13 @@ function drawRobot(robot, frame) {
   pen.lineWidth = 1.5;
   trace(robot.path);
   pen.stroke();
+  pen.fillStyle = robot.colour + "30";
+  const parts = robot.footprints[frame];
+  (parts || []).forEach(shade);
   pen.translate(x, y);
   pen.scale(1, -1);
   pen.rotate(robot.headings[frame]);
-  trace(robot.outline);
-  pen.fillStyle = robot.colour + "30";
-  pen.fill();
-  pen.stroke();
+  if (!parts) shade(robot.outline);
   trace([[12, 0], [-8, 7], [-8, -7]]);
   pen.fillStyle = robot.colour;
   pen.fill();
@@ -56,16 +62,21 @@ function drawRobot(robot, frame) {
   pen.fillText(robot.name, x + 12, y - 12);
 }
 
-function draw() {
-  const frame = Number(slider.value);
-  pen.drawImage(backdrop, 0, 0);
+function onTheMap(paint) {
   pen.save();
   pen.beginPath();
   pen.rect(...data.box);
   pen.clip();
-  drawField(frame);
-  data.robots.forEach((robot) => drawRobot(robot, frame));
+  paint();
   pen.restore();
+}
+
+function draw() {
+  const frame = Number(slider.value);
+  pen.clearRect(0, 0, canvas.width, canvas.height);
+  onTheMap(() => drawField(frame));
+  pen.drawImage(overlay, 0, 0);
+  onTheMap(() => data.robots.forEach((robot) => drawRobot(robot, frame)));
   const highest = data.highest[frame].toPrecision(3);
   reading.textContent = `${data.times[frame].toFixed(1)} s, highest level ${highest}`;
 }
@@ -79,11 +90,11 @@ function toggle() {
   button.textContent = timer ? "Pause" : "Play";
 }
 
-backdrop.onload = () => {
-  [canvas.width, canvas.height] = [backdrop.width, backdrop.height];
+overlay.onload = () => {
+  [canvas.width, canvas.height] = [overlay.width, overlay.height];
   slider.max = data.times.length - 1;
   slider.addEventListener("input", draw);
   button.addEventListener("click", toggle);
   draw();
 };
-backdrop.src = data.backdrop;
+overlay.src = data.overlay;

@@ -9,38 +9,46 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from persist_ros.model.arrays import Floats
+from persist_ros.model.robot import Robot
 from persist_ros.planning.analysis.summary import Summary
-from persist_ros.report import drawing
-from persist_ros.report.figures import colour_bar, map_figure, render
+from persist_ros.report import drawing, film
+from persist_ros.report.figures import map_figure, render
+from persist_ros.report.panels import colour_bar
 from persist_ros.report.tiles import tile
-from persist_ros.sim.drivers import Ideal
 from persist_ros.sim.world import World
 
 _FRAMES, _TILES, _VERTICES = 300, 5000, 600
 
 
 def playback(summary: Summary) -> dict[str, Any]:
-    """One lap of the slowest robot in steady state, over a picture of the empty map.
+    """One lap of the slowest robot in steady state, and a picture of the map to lay over it.
 
     Places are in that picture's pixels, and levels are bytes that index `colours`.
     """
-    task, plan = summary.task, summary.plan
+    task, plans, peak = summary.task, summary.robots, summary.planned.peak
     tiles = tile(task, summary.planned.peaks, _TILES)
-    world = World(task, list(map(Ideal, plan.robots)), tiles.mask(task))
-    world.skip(2 * world.lap)
-    times, levels, poses = world.record(world.lap, _FRAMES)
+    world = World(task, film.ideal(task, plans), tiles.mask(task))
+    frames = film.shoot(task, world, film.cycle(plans), _FRAMES)
+    levels, poses = np.array([f.level for f in frames]), np.array([f.poses for f in frames])
 
-    figure, axes = map_figure(task)
-    marks = drawing.field(axes, tiles, levels[0], plan.peak)
-    colour_bar(axes, marks, "Z (field units)")
+    figure, axes = map_figure(task, plans)
+    marks = drawing.field(axes, tiles, levels[0], peak)
+    colour_bar(axes, marks, "level (field units)")
     marks.set_visible(False)
-    backdrop = render(figure)
+    overlay = render(figure, transparent=True)
 
     def pixels(places: Any) -> Any:
         x, y = axes.transData.transform(places).T
         return np.column_stack([x, figure.bbox.height - y])
 
-    bounds = drawing.extent(task)
+    def footprint(robot: Robot, parts: list[Floats]) -> Any:
+        """The parts in whole pixels, or None for the plain outline, which keeps the page small."""
+        if parts and not robot.sight:
+            return None
+        return [np.rint(pixels(part)).astype(int).tolist() for part in parts]
+
+    bounds = drawing.extent(task, plans)
     box = pixels(bounds)
     scale = (box[1, 0] - box[0, 0]) / np.ptp(bounds[:, 0])
     robots = [
@@ -51,20 +59,21 @@ def playback(summary: Summary) -> dict[str, Any]:
             .round(1)
             .tolist(),
             "outline": (scale * robot.footprint.outline).round(1).tolist(),
+            "footprints": [footprint(robot, frame.footprints[index]) for frame in frames],
             "places": pixels(poses[:, index, :2]).round(1).tolist(),
             "headings": poses[:, index, 2].round(3).tolist(),
         }
-        for index, (robot, own) in enumerate(zip(task.robots, plan.robots, strict=True))
+        for index, (robot, own) in enumerate(zip(task.robots, plans, strict=True))
     ]
-    shades = np.rint(255 * np.clip(levels / (plan.peak or 1.0), 0, 1)).astype(np.uint8)
+    shades = np.rint(255 * np.clip(levels / (peak or 1.0), 0, 1)).astype(np.uint8)
     return {
-        "backdrop": data_url(backdrop),
+        "overlay": data_url(overlay),
         "box": [box[0, 0], box[1, 1], box[1, 0] - box[0, 0], box[0, 1] - box[1, 1]],
         "colours": [to_hex(shade) for shade in colormaps[drawing.FIELD_MAP](np.arange(256))],
         "centres": pixels(tiles.centres).round(1).tolist(),
         "tile": None if tiles.size is None else (scale * tiles.size).tolist(),
         "shades": base64.b64encode(shades.tobytes()).decode(),
-        "times": (times - times[0]).round(2).tolist(),
+        "times": [round(frame.time, 2) for frame in frames],
         "highest": levels.max(axis=1).tolist(),
         "robots": robots,
     }

@@ -66,9 +66,9 @@ def test_the_page_works_in_a_browser_and_text_stays_text(capsys, tmp_path):
     assert "CONSOLE" not in browser.stderr
     seen = json.loads(html.unescape(re.search('<pre id="seen">(.*?)</pre>', browser.stdout)[1]))
     assert (seen["title"], seen["heading"], seen["bold"]) == (TITLE, TITLE, 0)
-    for phrase in ("Stable", "peaks at", "A lap takes", "tolerates", "constant speed"):
+    for phrase in ("Stable", "peaks at", "A lap takes", "tolerates", "top speed"):
         assert phrase in seen["opening"]
-    assert len(seen["pictures"]) == 4 and min(seen["pictures"]) > 500
+    assert len(seen["pictures"]) == 5 and min(seen["pictures"]) > 500
     assert seen["readings"][0].startswith("0.0 s") and len(set(seen["readings"])) == 2
     assert seen["redrawn"]
     assert seen["played"] > 150
