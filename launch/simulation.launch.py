@@ -1,12 +1,16 @@
 """The whole simulation: planner, field, controllers, simulated robots and, if asked, RViz."""
 
+import atexit
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
 from launch.logging import get_logger
 
-from persist_ros.formats.plans.file import load_plan
-from persist_ros.formats.scenario.loader import load_task
+import persist_ros
+from persist_ros.model.plan import Plan
+from persist_ros.model.task import Task
 from persist_ros.nodes.bringup import discovery, graph
 from persist_ros.nodes.bringup.launching import (
     Arguments,
@@ -20,21 +24,33 @@ from persist_ros.nodes.support import wiring
 def build(arguments: Arguments) -> list[Any]:
     """The actions, once the arguments are known."""
     scenario, plan_file = arguments.text("scenario"), arguments.text("plan")
-    task = load_task(scenario)
+    pace = {name: arguments.number(name) for name in ("speedup", "duration")}
+    field = {name: arguments.number(name) for name in ("noise", "error")}
+    task = persist_ros.load_task(scenario)
+    wiring.check_wiring(task, simulated=True)
     wiring.check_origin(task.origin, scenario)
-    specs = graph.describe(
-        task,
-        scenario,
-        plan_file=plan_file,
-        plan=load_plan(plan_file) if plan_file else None,
-        speedup=arguments.number("speedup"),
-        duration=arguments.number("duration"),
-        field={name: arguments.number(name) for name in ("noise", "error")},
-    )
     rviz = [rviz_action(task, use_sim_time=True)] if arguments.flag("rviz") else []
+    if plan_file:
+        plan = persist_ros.load_plan(plan_file)
+    else:
+        plan, plan_file = make_plan(task)
+    specs = graph.describe(task, scenario, plan_file=plan_file, plan=plan, field=field, **pace)
     for warning in discovery.exposure():
         get_logger("persist_ros").warning(warning)
     return [*node_actions(specs, discovery.LOCAL), *rviz]
+
+
+def make_plan(task: Task) -> tuple[Plan, str]:
+    """Plan here, so that the robots can be put down on their courses. The planner gets the file."""
+    logger = get_logger("persist_ros")
+    plan = persist_ros.plan(task, progress=logger.info)
+    for warning in dict.fromkeys(task.warnings + plan.warnings):
+        logger.warning(warning)
+    folder = tempfile.TemporaryDirectory(prefix="persist_ros_")
+    atexit.register(folder.cleanup)
+    file = Path(folder.name) / "plan.json"
+    persist_ros.save_plan(plan, file)
+    return plan, str(file)
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(summary)
     else:
-        _print(summary)
+        _print(summary, timetable=bool(plan.robots[0].slot))
     if 2 in outcome.lost.values():
         return 2
     robots_carried_on = outcome.state and all(s.executable == "planner" for s in outcome.lost)
@@ -123,17 +123,17 @@ def _get_plan(task: Task, file: str | None) -> Plan:
 
 
 def _expected(task: Task, plan: Plan) -> dict[str, Any]:
-    from persist_ros.planning.analysis.baseline import constant_speed
-    from persist_ros.planning.analysis.evaluation import evaluate
+    from persist_ros.planning.analysis.summary import summarise
 
-    planned = evaluate(task, plan.robots).peak
-    if not math.isfinite(planned):
+    summary = summarise(task, plan)
+    if not math.isfinite(summary.planned.peak):
         warn("this plan does not keep this scenario's field bounded")
-    constant = evaluate(task, constant_speed(task, plan.robots))
     return {
-        "planned_peak": planned,
-        "constant_speed_peak": constant.peak,
-        "constant_speed_unstable_points": constant.unstable,
+        "planned_peak": summary.planned.peak,
+        "top_speed_peak": summary.at_top_speed.peak,
+        "top_speed_unstable_points": summary.at_top_speed.unstable,
+        "constant_speed_peak": summary.baseline.peak,
+        "constant_speed_unstable_points": summary.baseline.unstable,
     }
 
 
@@ -149,12 +149,15 @@ def _observed(plan: Plan, outcome: Outcome) -> dict[str, Any]:
         "peak": state.peak if state else math.nan,
         "steady": bool(state and state.steady),
         "duration": state.elapsed if state else 0.0,
+        "collisions": int(outcome.figures.get("collisions", 0)),
+        "wall_contacts": int(outcome.figures.get("wall_contacts", 0)),
+        "least_gap": float(outcome.figures.get("least_gap", math.inf)),
         "robots": robots,
         "lost_nodes": [spec.name for spec in outcome.lost],
     }
 
 
-def _print(summary: dict[str, Any]) -> None:
+def _print(summary: dict[str, Any], timetable: bool) -> None:
     print(f"Ran {summary['duration']:.1f} s of the field in {summary['wall_time']:.1f} s.")
     for robot in summary["robots"]:
         line = f"{robot['laps'] or 0} laps"
@@ -163,12 +166,20 @@ def _print(summary: dict[str, Any]) -> None:
         if robot["state"] != "tracking":
             line += f"; {robot['reason'] or 'its controller was never heard'}"
         print(f"  {robot['name']}: {line}")
-    observed = f"{summary['peak']:.4g}"
+    if summary["collisions"] or summary["wall_contacts"]:
+        print(
+            f"Collisions: {summary['collisions']}. Obstacles touched: {summary['wall_contacts']}."
+        )
+    elif math.isfinite(summary["least_gap"]):
+        print(f"No collisions; the least gap between robots was {summary['least_gap']:.3g} m.")
+
+    observed, plain = f"{summary['peak']:.4g}", f"{summary['top_speed_peak']:.4g}"
     if not summary["steady"]:
         observed += " so far; steady state takes two laps or more"
-    constant = f"{summary['constant_speed_peak']:.4g}"
-    if unstable := summary["constant_speed_unstable_points"]:
-        constant = f"unbounded at {unstable} point(s)"
-    print(f"Observed peak:     {observed}")
-    print(f"Planned peak:      {summary['planned_peak']:.4g}")
-    print(f"At constant speed: {constant}")
+    if unstable := summary["top_speed_unstable_points"]:
+        plain = f"unbounded at {unstable} point(s)"
+    elif len(summary["robots"]) > 1:
+        plain = f"up to {plain}"
+    print(f"Observed peak: {observed}")
+    print(f"Planned peak:  {summary['planned_peak']:.4g}")
+    print(f"At top speed:  {plain}, on the same courses{' with no timetable' * timetable}")

@@ -11,9 +11,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from persist_ros.model.link import Link
 from persist_ros.model.motion import Pose
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan
+from persist_ros.model.plant import SENSED_TOPIC
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.nodes.support.wiring import check_wiring, resolve, simulated_link
@@ -68,16 +70,16 @@ def describe(
 ) -> list[NodeSpec]:
     """The whole graph: the base station, a controller for each robot and, if `simulated`, robots.
 
-    `plan_file` is published in place of a first plan; if `plan` holds its content, simulated
-    robots start on its routes. `field` holds parameters of the field simulator. `use_sim_time`
-    is for a simulator other than ours.
+    `plan_file` is published in place of a first plan. If `plan` holds its content, simulated
+    robots start on its courses: apart, and in their slots if there is a timetable. `field` holds
+    parameters of the field simulator. `use_sim_time` is for a simulator other than ours.
     """
     check_wiring(task, simulated)
     common = {"use_sim_time": use_sim_time or simulated}
     paced = {**common, "lockstep": simulated}
     nodes = base_station(scenario, plan_file, common, {**paced, **(field or {})})
     for robot in task.robots:
-        link = simulated_link(robot.name, robot.namespace) if simulated else robot.link
+        link = _simulated_link(robot) if simulated else robot.link
         nodes.append(controller(replace(robot, link=link), paced))
     if simulated:
         pace = {**paced, "speedup": speedup, "duration": duration}
@@ -105,14 +107,34 @@ def controller(robot: Robot, extra: Mapping[str, Any]) -> NodeSpec:
     return NodeSpec("speed_controller", parameters, robot.namespace)
 
 
+def _simulated_link(robot: Robot) -> Link:
+    """The wiring of a controller whose robot is simulated, with the faults of its `plant`."""
+    link, plant = simulated_link(robot.name, robot.namespace), robot.plant.fitted_to(robot)
+    if not plant.senses_truly:
+        link = replace(link, pose_topic=SENSED_TOPIC)
+    return replace(link, command_type="mavros") if plant.base == "multicopter" else link
+
+
 def _simulator(task: Task, plan: Plan | None, pace: Mapping[str, Any]) -> NodeSpec:
-    paths = {robot.name: robot.route for robot in task.robots}
-    paths |= {robot.name: robot.path for robot in (plan.robots if plan else ())}
+    if plan is None:
+        paths = [robot.route for robot in task.robots]
+        poses = [start_pose(path) for path in paths]
+    else:
+        # Imported here, since a robot's own launch file has no use for the planner's libraries.
+        from persist_ros.planning.analysis.evaluation import in_task_order
+        from persist_ros.sim.collisions import starting_moments
+        from persist_ros.sim.drivers import starting_pose
+
+        plans = in_task_order(task, plan.robots)
+        paths = [robot.path for robot in plans]
+        poses = list(map(starting_pose, plans, starting_moments(task.robots, plans)))
     parameters = {
         "robots": [robot.name for robot in task.robots],
         "namespaces": [robot.namespace for robot in task.robots],
-        "poses": [value for robot in task.robots for value in start_pose(paths[robot.name])],
+        "poses": [float(value) for pose in poses for value in pose],
         "lags": [float(robot.lag) for robot in task.robots],
+        "plants": [robot.plant.fitted_to(robot).to_text() for robot in task.robots],
+        "lap_lengths": [float(path.length) for path in paths],
         "rate": max(robot.tuning.rate for robot in task.robots),
         "frame": task.frame,
     }
@@ -120,7 +142,7 @@ def _simulator(task: Task, plan: Plan | None, pace: Mapping[str, Any]) -> NodeSp
 
 
 def start_pose(path: Path) -> Pose:
-    """Where a simulated robot starts: clear of the first corner, which the planner may round."""
+    """Where to start on a route not yet planned: clear of the first corner, which may be cut."""
     arc = path.lengths[0] / 2
     x, y = path.position_at(arc).tolist()
     return Pose(x, y, float(path.heading_at(arc)))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from persist_ros.model.task import Task
@@ -24,10 +25,14 @@ _DISCOVERY = 10.0  # seconds for news of the start, which can reach us after tha
 
 @dataclass
 class Outcome:
-    """The last that was heard of a run, and the exit status of each node that ended early."""
+    """The last that was heard of a run, and the exit status of each node that ended early.
+
+    `figures` are the field simulator's diagnostics.
+    """
 
     state: FieldState | None = None
     statuses: dict[str, ControllerStatus] = field(default_factory=dict)
+    figures: dict[str, str] = field(default_factory=dict)
     lost: dict[NodeSpec, int] = field(default_factory=dict)
 
 
@@ -72,6 +77,7 @@ class _Observer:
         self._executor = executor
         node = self._node = Node("persist_ros_up")
         node.create_subscription(FieldState, "/field/state", self._on_state, LATCHED)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         for robot in task.robots:
             topic, keep = resolve(robot.namespace, "status"), partial(self._on_status, robot.name)
             node.create_subscription(ControllerStatus, topic, keep, LATCHED)
@@ -85,12 +91,15 @@ class _Observer:
         state = self.outcome.state
         if state is None or not 0 < self._duration <= state.elapsed + 1e-6:
             return False
+        if not self._simulated:
+            return True
         stamps = [status.header.stamp for status in self.outcome.statuses.values()]
-        return not self._simulated or stamps == [state.header.stamp] * self._robots
+        counted = float(self.outcome.figures.get("elapsed", 0)) >= state.elapsed
+        return counted and stamps == [state.header.stamp] * self._robots
 
     def listen(self) -> None:
         time.sleep(_PERIOD)
-        for _ in range(self._robots + 1):
+        for _ in range(2 * self._robots + 2):
             self._executor.spin_once(timeout_sec=0)
 
     def note_exit(self, spec: NodeSpec, status: int) -> None:
@@ -115,6 +124,11 @@ class _Observer:
 
     def _on_state(self, state: FieldState) -> None:
         self.outcome.state = state
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            if status.name == "/field_simulator":
+                self.outcome.figures = {pair.key: pair.value for pair in status.values}
 
     def _on_status(self, name: str, status: ControllerStatus) -> None:
         self.outcome.statuses[name] = status

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from nav_msgs.msg import Odometry
@@ -12,6 +14,8 @@ from rosgraph_msgs.msg import Clock
 from persist_ros.model.errors import InputError
 from persist_ros.model.link import Link
 from persist_ros.model.motion import Pose
+from persist_ros.msg import ControllerStatus
+from persist_ros.nodes.field.states import QOS, States
 from persist_ros.nodes.field.task import ServedField
 from persist_ros.nodes.support.fast_lane import FastLane
 from persist_ros.nodes.support.lockstep import FIELD_REPORT, QUEUE
@@ -21,8 +25,9 @@ from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 from persist_ros.nodes.support.transforms import Transforms
 from persist_ros.nodes.support.wiring import resolve
 
-# Takes the stamp, the seconds since the last call (zero after a break) and each robot's pose.
-Advance = Callable[[Time, float, Sequence[Pose | None]], None]
+# Takes the stamp, the seconds since the last call (zero after a break), each robot's pose, and
+# the state in which it got there.
+Advance = Callable[[Time, float, Sequence[Pose | None], Sequence[str]], None]
 
 
 class LiveFeed:
@@ -38,6 +43,8 @@ class LiveFeed:
         self._frame = ""
         self._links: list[tuple[str, Link]] = []
         self._sources: dict[str, PoseSource | InputError] = {}
+        self._states: list[States] = []
+        self._reports: list[Any] = []
         self._time: float | None = None
         self._listened = 0.0
         node.every(1 / rate, self._sample)
@@ -51,6 +58,13 @@ class LiveFeed:
         for source in self._sources.values():
             if isinstance(source, PoseSource):
                 source.close()
+        for subscription in self._reports:
+            self._node.destroy_subscription(subscription)
+        self._states = [States() for _ in links]
+        self._reports = [
+            self._node.create_subscription(ControllerStatus, _status_topic(link), states.hear, QOS)
+            for (_, link), states in zip(links, self._states, strict=True)
+        ]
         self._links, self._sources, self._time, self._listened = links, {}, None, 0.0
         for name, link in links:
             try:
@@ -70,7 +84,8 @@ class LiveFeed:
         self._listened += dt
         self.silent = {}
         poses = [self._pose(name, now) for name, _ in self._links]
-        self._advance(self._node.get_clock().now().to_msg(), dt, poses)
+        states = [states.before(math.inf) for states in self._states]  # their clocks may differ
+        self._advance(self._node.get_clock().now().to_msg(), dt, poses, states)
 
     def _pose(self, name: str, now: float) -> Pose | None:
         source = self._sources[name]
@@ -95,6 +110,7 @@ class LockstepFeed:
         self._lane = FastLane(node)
         self._advance = advance
         self._topics: list[str] = []
+        self._states: list[States] = []
         self._ticks: dict[int, dict[int, Pose | None]] = {}
         self._stamp: Time | None = None
         self._unreported = 0
@@ -110,6 +126,9 @@ class LockstepFeed:
         self._topics, self._ticks, self._stamp = topics, {}, None
         for index, topic in enumerate(topics):
             self._lane.subscribe(Odometry, topic, partial(self._receive, index), QUEUE)
+        self._states = [States() for _ in topics]
+        for robot, states in zip(task.robots, self._states, strict=True):
+            self._lane.subscribe(ControllerStatus, _status_topic(robot.link), states.hear, QOS)
 
     def _receive(self, index: int, odometry: Odometry) -> None:
         stamp = nanoseconds(odometry.header.stamp)
@@ -129,7 +148,9 @@ class LockstepFeed:
         self._ticks = {other: tick for other, tick in self._ticks.items() if other > stamp}
         self._stamp = odometry.header.stamp
         dt = max(stamp - previous, 0) / SECOND
-        self._advance(self._stamp, dt if dt <= 1 else 0.0, [poses[i] for i in range(len(poses))])
+        states = [states.before(stamp) for states in self._states]
+        ordered = [poses[index] for index in range(len(poses))]
+        self._advance(self._stamp, dt if dt <= 1 else 0.0, ordered, states)
         self._unreported += 1
         if self._unreported >= FIELD_REPORT:
             self._report()
@@ -138,3 +159,7 @@ class LockstepFeed:
         if self._unreported and self._stamp is not None:
             self._clock.publish(Clock(clock=self._stamp))
             self._unreported = 0
+
+
+def _status_topic(link: Link) -> str:
+    return resolve(link.namespace or "/", "status")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,21 +14,21 @@ from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from persist_ros.model.errors import InputError
 from persist_ros.model.motion import Pose
 from persist_ros.model.options import option
-from persist_ros.msg import FieldState, FieldTask
+from persist_ros.msg import FieldState
 from persist_ros.nodes.field.feeds import LiveFeed, LockstepFeed
-from persist_ros.nodes.field.task import ServedField, served_field
-from persist_ros.nodes.field.view import FieldView
-from persist_ros.nodes.field.watch import FieldWatch, carry_over
+from persist_ros.nodes.field.run import Run
+from persist_ros.nodes.field.scene import Scene
+from persist_ros.nodes.field.task import ServedField
+from persist_ros.nodes.field.topics import TaskListener
 from persist_ros.nodes.support.conversions import diagnostics_message, packed
-from persist_ros.nodes.support.parameters import declare_options
+from persist_ros.nodes.support.parameters import declare_settable
 from persist_ros.nodes.support.runtime import LATCHED, PersistNode, Throttle, run_node
-from persist_ros.sim.field import Field
 
 # A large cloud can crowd a state out of the transport; a few are kept, to be sent again.
 _STATE_QOS = QoSProfile(depth=5, durability=LATCHED.durability)
+_LOOK = 0.2  # seconds between looks at whether the clock has stopped
 
 
 @dataclass(frozen=True)
@@ -49,31 +50,23 @@ class Settings:
     lockstep: bool = option(False, "Take every tick of the built-in simulator, with no timer.")
 
 
-@dataclass(frozen=True)
-class _Run:
-    """All that is made anew for each plan."""
-
-    task: ServedField
-    field: Field
-    watch: FieldWatch
-    view: FieldView
-
-
 class FieldSimulator(PersistNode):
     """Wires a `Field` to the planner's task and to the robots."""
 
     def __init__(self) -> None:
         super().__init__("field_simulator")
-        settings = self._settings = declare_options(self, Settings)
+        self._run: Run | None = None
+        settings = self._settings = declare_settable(self, Settings, ("noise", "error"), self._tune)
         self._feed: LiveFeed | LockstepFeed
         if settings.lockstep:
             self._feed = LockstepFeed(self, self._advance)
         else:
             self._feed = LiveFeed(self, self._advance, settings.rate, settings.pose_timeout)
-        self._run: _Run | None = None
         self._poses: Sequence[Pose | None] = ()
+        self._states: Sequence[str] = ()
         self._stamp = Time()
-        self._elapsed = self._published = 0.0
+        self._elapsed = self._published = self._looked = self._diagnosed = 0.0
+        self._contacts, self._contact_at, self._contact = 0, -math.inf, ""
         self._warned: set[str] = set()
 
         self._state = self.create_publisher(FieldState, "/field/state", _STATE_QOS)
@@ -81,77 +74,70 @@ class FieldSimulator(PersistNode):
         self._markers = self.create_publisher(MarkerArray, "/field/markers", 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._drawing_due = Throttle(0.5 / settings.rate)  # eyes gain nothing from a speedup
-        self.create_subscription(FieldTask, "/field/task", self._on_task, LATCHED)
-        self.every_wall(1.0, self._diagnose)
+        self._diagnosis_due = Throttle(1.0 - _LOOK / 2)
+        self._tasks = TaskListener(self, self._on_task)
+        self.every_wall(_LOOK, self._look)
 
-    def _on_task(self, message: FieldTask) -> None:
+    def _on_task(self, task: ServedField, scene: Scene) -> None:
         settings = self._settings
-        try:
-            task = served_field(message)
-        except InputError as error:
-            self.get_logger().error(f"the task was refused: {error}")
-            return
-        robots = [(robot.footprint, robot.consumption) for robot in task.robots]
-        field = Field(
-            task.points, task.production, robots, settings.noise, settings.error, settings.seed
-        )
-        if self._run:
-            field.level[:] = carry_over(self._run.task.points, self._run.field.level, task.points)
-        watch = FieldWatch(
-            task.production, task.planned_peaks, task.period, settings.peak_tolerance
-        )
+        self._run = Run(task, scene, settings.peak_tolerance, settings.seed, self._run)
+        self._tune(settings)
         self._feed.follow(task)
-        self._run = _Run(task, field, watch, FieldView(task))
+        if len(self._poses) != len(task.robots):
+            self._poses, self._states = [None] * len(task.robots), [""] * len(task.robots)
         self.get_logger().info(f"simulating {len(task.points)} points")
 
-    def _advance(self, stamp: Time, dt: float, poses: Sequence[Pose | None]) -> None:
+    def _tune(self, settings: Settings) -> None:
+        self._settings = settings
+        if self._run:
+            self._run.field.noise, self._run.field.error = settings.noise, settings.error
+
+    def _advance(
+        self, stamp: Time, dt: float, poses: Sequence[Pose | None], states: Sequence[str]
+    ) -> None:
         """Step to where the robots now are. A `dt` of zero starts afresh from there."""
         assert self._run is not None
         if dt:
-            self._run.field.advance(dt, self._poses, poses)
-            self._run.watch.update(self._run.field.level, dt, any(poses))
-        self._stamp, self._poses = stamp, poses
+            self._run.advance(dt, self._poses, poses, states)
+        self._stamp, self._poses, self._states = stamp, poses, states
         self._elapsed += dt
+        self._run.collisions.observe(self._elapsed, poses)
         due = (self._elapsed - self._published) * self._settings.rate > 0.99
         if due or not self._settings.lockstep:
-            self._publish()
+            self._publish(self._run)
         self._warn()
 
-    def _publish(self) -> None:
-        assert self._run is not None
-        task, level, watch = self._run.task, self._run.field.level, self._run.watch
+    def _publish(self, run: Run) -> None:
+        level, watch = run.field.level, run.watch
         self._published = self._elapsed
-        header = Header(stamp=self._stamp, frame_id=task.frame)
         state = FieldState(
-            header=header,
+            header=Header(stamp=self._stamp, frame_id=run.task.frame),
             levels=packed(level, "f"),
             elapsed=self._elapsed,
             highest=watch.highest,
             steady=watch.steady,
             peak=watch.peak,
-            planned_peak=task.planned_peak,
+            planned_peak=run.task.planned_peak,
             exceeding=watch.exceeding,
             silent=list(self._feed.silent),
         )
         self._state.publish(state)
         if self._drawing_due.ready():
             if self._cloud.get_subscription_count():
-                self._cloud.publish(self._run.view.cloud(header, level))
+                self._cloud.publish(run.view.cloud(state.header, level))
             if self._markers.get_subscription_count():
-                self._markers.publish(self._run.view.markers(header, level, self._poses))
+                figures = run.figures(self._poses, self._states)
+                self._markers.publish(run.view.markers(state, figures, self._contacts))
 
     def _problems(self) -> dict[str, str]:
         """What is wrong now, by a key that stays the same while it lasts."""
         if self._run is None:
             return {"/task": "waiting for the planner's task"}
         problems = {name: f"{name} is silent: {why}" for name, why in self._feed.silent.items()}
-        task, watch = self._run.task, self._run.watch
-        if watch.exceeding:
-            x, y = task.points[watch.worst]
-            problems["/peak"] = (
-                f"the field exceeds its planned peak at {watch.exceeding} point(s), most at "
-                f"({x:.7g}, {y:.7g}), where the plan promises {task.planned_peaks[watch.worst]:.4g}"
-            )
+        if excess := self._run.excess():
+            problems["/peak"] = excess
+        if self._elapsed - self._contact_at <= self._run.cycle:
+            problems["/contact"] = self._contact
         return problems
 
     def _warn(self) -> None:
@@ -160,13 +146,34 @@ class FieldSimulator(PersistNode):
             self.get_logger().warning(problems[key])
         self._warned = set(problems)
 
+    def _look(self) -> None:
+        """Report once a second, and as soon as the clock has stopped between two reports."""
+        stopped, self._looked = self._diagnosed < self._looked == self._elapsed, self._elapsed
+        if self._diagnosis_due.ready() or stopped:
+            self._diagnosed = self._elapsed
+            self._diagnose()
+
     def _diagnose(self) -> None:
-        problems, values = self._problems(), {}
-        if self._run:
-            watch, planned = self._run.watch, self._run.task.planned_peak
-            values = {"peak": watch.peak, "planned_peak": planned, "steady": watch.steady}
-            if self._published < self._elapsed:  # the clock stopped between two updates
-                self._publish()
+        values = {}
+        if run := self._run:
+            collisions = run.collisions
+            values = {
+                "peak": run.watch.peak,
+                "planned_peak": run.task.planned_peak,
+                "steady": run.watch.steady,
+                "elapsed": self._elapsed,
+                "collisions": collisions.count,
+                "wall_contacts": collisions.wall_contacts,
+                "least_gap": collisions.least_gap,
+            }
+            contacts = collisions.count + collisions.wall_contacts
+            if contacts > self._contacts:
+                self._contact_at, self._contact = self._elapsed, collisions.describe()
+                self._warn()
+            self._contacts = contacts
+            if self._published < self._elapsed:
+                self._publish(run)
+        problems = self._problems()
         level = DiagnosticStatus.WARN if problems else DiagnosticStatus.OK
         text = "; ".join(problems.values()) or "as planned"
         self._diagnostics.publish(diagnostics_message(self, level, text, **values))

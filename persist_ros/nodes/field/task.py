@@ -17,6 +17,7 @@ from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.msg import FieldRobot, FieldTask
 from persist_ros.nodes.support.conversions import packed
+from persist_ros.nodes.support.wiring import observed_link
 
 if TYPE_CHECKING:
     from persist_ros.planning.analysis.evaluation import Evaluation
@@ -65,15 +66,16 @@ def field_task_message(task: Task, plan: Plan, evaluation: Evaluation, header: H
 
 def _robot_message(robot: Robot, served: np.ndarray) -> FieldRobot:
     consumption = np.atleast_1d(robot.consumption)
+    link = observed_link(robot.link)
     message = FieldRobot(
         name=robot.name,
         size=float(robot.size),
         consumption=packed(consumption[served] if np.ptp(consumption) else consumption[:1]),
         robot_namespace=robot.namespace,
-        pose_topic=robot.link.pose_topic,
-        pose_type=robot.link.pose_type,
-        base_frame=robot.link.base_frame,
-        start=packed(robot.link.start or ()),
+        pose_topic=link.pose_topic,
+        pose_type=link.pose_type,
+        base_frame=link.base_frame,
+        start=packed(link.start or ()),
     )
     if isinstance(robot.footprint, Disk):
         message.radius = float(robot.footprint.radius)

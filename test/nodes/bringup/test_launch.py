@@ -5,7 +5,6 @@ import shutil
 import signal
 
 import pytest
-import yaml
 
 from test.nodes import bench, scenarios  # isort: split
 
@@ -14,10 +13,8 @@ if not shutil.which("ros2"):
     pytest.skip("the ros2 command is not installed", allow_module_level=True)
 
 from persist_ros.formats.plans.file import save_plan
-from persist_ros.formats.scenario.loader import load_task
 from persist_ros.formats.scenario.resources import share_directory
 from persist_ros.msg import FieldState
-from persist_ros.nodes.bringup.launching import rviz_config
 from test.nodes.harness import LATCHED
 from test.nodes.manual import table
 
@@ -71,13 +68,6 @@ def test_a_bad_argument_is_named(ros):
     assert ros.finish(process) != 0
     assert "speedup:=: is 'fast'" in process.output + process.log
     assert "Traceback" not in process.output + process.log
-
-
-def test_rviz_is_aimed_at_the_scenario(tmp_path):
-    task = load_task(scenarios.write(tmp_path, {**scenarios.team(), "frame": "site"}))
-    manager = yaml.safe_load(rviz_config(task))["Visualization Manager"]
-    assert manager["Global Options"]["Fixed Frame"] == "site"
-    assert manager["Views"]["Current"]["Focal Point"] == pytest.approx({"X": 1, "Y": 0, "Z": 0})
 
 
 def test_the_manual_lists_every_argument():

@@ -53,7 +53,9 @@ def endpoints(ros, node, namespace):
 @pytest.mark.parametrize("robot", ["/r0", "/r1"])
 def test_no_controller_listens_to_anything_of_another_robots(live, robot):
     topics = live.probe.get_subscriber_names_and_types_by_node("speed_controller", robot)
-    assert {name for name, _ in topics} == {f"{robot}/trajectory", f"{robot}/odom", "/clock"}
+    assert {name for name, _ in topics} - {"/clock"} == {
+        f"{robot}/{name}" for name in ("plan", "trajectory", "odom")
+    }
     assert not live.probe.get_client_names_and_types_by_node("speed_controller", robot)
 
 
@@ -96,6 +98,8 @@ def test_the_manual_lists_every_parameter_as_it_is_described(live, node):
 def test_rviz_is_set_to_topics_that_exist(live):
     config = yaml.safe_load((share_directory() / "config" / "persist_ros.rviz").read_text())
     for display in config["Visualization Manager"]["Displays"]:
+        if display["Topic"]["Value"] == "/field/rates":  # the learner's, which does not run here
+            continue
         (publisher,) = live.probe.get_publishers_info_by_topic(display["Topic"]["Value"])
         assert publisher.topic_type.split("/")[-1] == display["Class"].split("/")[-1]
         durability = display["Topic"]["Durability Policy"].upper().replace(" ", "_")

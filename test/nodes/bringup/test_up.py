@@ -36,7 +36,9 @@ def test_a_teams_field_stays_within_the_plan(ros, tmp_path):
     for robot in summary["robots"]:
         assert robot["lap_time"] == pytest.approx(robot["period"], rel=0.02)
     assert max(max(state.levels) for state in states) < 1.3 * summary["planned_peak"]
-    assert "WARN" not in up.log
+    assert summary["top_speed_unstable_points"] == 2
+    assert summary["collisions"] >= 1 and summary["least_gap"] < 0  # their circles touch
+    assert up.log.count("WARN") == up.log.count("the first was of r0 and r1") >= 1
 
 
 @pytest.mark.parametrize("name", sorted(examples()))
