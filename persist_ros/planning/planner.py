@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -11,8 +11,9 @@ from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import assess_parts, in_task_order
 from persist_ros.planning.choice import Choice, OverloadError
+from persist_ros.planning.course.course import Course
 from persist_ros.planning.diagnosis import cautions, conflicts
-from persist_ros.planning.problem import separate
+from persist_ros.planning.problem import lay_courses, separate
 from persist_ros.planning.progress import Progress
 
 T = TypeVar("T")
@@ -27,9 +28,14 @@ def plan(
     `InfeasibleError` if there is no plan, and `InputError` for a route that cannot be driven.
     """
     task = replace(task, objective=objective) if objective else task
+    reporter = Progress(progress)
     with explained_by(task.warnings):
-        job = _Job(task, Progress(progress))
-        robots = in_task_order(task, [plan for plans in job.each(Choice.plans) for plan in plans])
+        return _plan(task, lay_courses(task, reporter), reporter)
+
+
+def _plan(task: Task, courses: Sequence[Course], progress: Progress) -> Plan:
+    job = _Job(task, courses, progress)
+    robots = in_task_order(task, [plan for plans in job.each(Choice.plans) for plan in plans])
     figures = assess_parts(task, job.parts, robots)
     if figures.unstable:
         raise SolverError("The LP's solution is not stable. Try fewer cells or other units.")
@@ -59,19 +65,20 @@ class Verdict(NamedTuple):
 def check(task: Task, progress: Callable[[str], None] | None = None) -> Verdict:
     """Decide whether `task` has a plan, without choosing one. Raises as `plan` does."""
     with explained_by(task.warnings):
-        job = _Job(task, Progress(progress))
+        reporter = Progress(progress)
+        job = _Job(task, lay_courses(task, reporter), reporter)
         return Verdict(min(job.each(Choice.sustainable_share)), job.points, job.warnings)
 
 
 class _Job:
     """A task as separate problems, all of whose points are within reach."""
 
-    def __init__(self, task: Task, progress: Progress) -> None:
+    def __init__(self, task: Task, courses: Sequence[Course], progress: Progress) -> None:
         self._progress = progress
-        self.parts, problems = separate(task, progress)
+        self.parts, problems = separate(task, courses, progress)
         self._choices = [Choice(problem) for problem in problems]
         self.points = sum(len(part.demand.index) for part in self.parts)
-        self._found = [w for problem in problems for c in problem.courses for w in c.warnings]
+        self._found = [warning for course in courses for warning in course.warnings]
         with explained_by(self._found):
             conflicts.check_reach(problems)
         self._found += cautions.left_out(task, self.points) + cautions.unseen(problems)

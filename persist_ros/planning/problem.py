@@ -90,15 +90,22 @@ def of(task: Task, courses: Sequence[Course]) -> Problem:
 
 def prepare(task: Task) -> Problem:
     """The one problem of all `task`'s robots."""
-    return of(task, [lay_course(robot, task.site) for robot in task.robots])
+    return of(task, lay_courses(task, Progress()))
 
 
-def separate(task: Task, progress: Progress) -> tuple[list[Part], list[Problem]]:
-    """The parts of `task` that share no point, and their problems. A timetable is one whole."""
+def lay_courses(task: Task, progress: Progress) -> list[Course]:
+    """Every robot's course."""
     courses = []
     for robot in task.robots:
         progress.tick(f"laying the course of {robot.name}")
         courses.append(lay_course(robot, task.site))
+    return courses
+
+
+def separate(
+    task: Task, courses: Sequence[Course], progress: Progress
+) -> tuple[list[Part], list[Problem]]:
+    """The parts of `task` that share no point, and their problems. A timetable is one whole."""
     parts = find_parts(task, list(map(_lap, courses)), task.coordination == "none", progress.tick)
     return parts, [
         Problem(task, tuple(courses[robot] for robot in robots), demand, progress)

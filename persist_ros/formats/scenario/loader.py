@@ -49,7 +49,7 @@ def parse_task(text: str, file: Path) -> Task:
 
 
 def _build_task(document: Entry, sources: Sources) -> Task:
-    entries = [copy for entry in document["robots"] for copy in copies(apply_preset(entry))]
+    entries = [apply_preset(copy) for entry in document["robots"] for copy in copies(entry)]
     if len(entries) > caps.ROBOTS:
         raise document["robots"].error(
             f"are {len(entries):,} in all", f"Give {caps.ROBOTS:,} at most."

@@ -7,7 +7,7 @@ from typing import Any
 
 from persist_ros.formats.scenario.options import read_options
 from persist_ros.formats.scenario.sources import Sources
-from persist_ros.formats.schema.presets import PRESETS
+from persist_ros.formats.schema.presets import preset_keys
 from persist_ros.formats.schema.robot import COMPLETE_ROBOT
 from persist_ros.formats.schema.validation import validate
 from persist_ros.formats.syntax.entry import Entry, LinedDict
@@ -26,13 +26,20 @@ def apply_preset(robot: Entry) -> Entry:
     """The robot with its preset's keys beneath its own."""
     if "preset" not in robot:
         return robot
-    defaults = dict(PRESETS[robot.get("preset")])
+    defaults = _preset(robot)
     for key in ("footprint", "consumption"):  # their forms are alternatives, not parts
         if key in robot:
             defaults.pop(key, None)
     merged = _merge(robot, defaults)
     validate(merged, COMPLETE_ROBOT)
     return merged
+
+
+def _preset(robot: Entry) -> dict[str, Any]:
+    namespace = robot.get("ros", {}).get("namespace")
+    return dict(
+        preset_keys(robot.get("preset"), robot.get("name") if namespace is None else namespace)
+    )
 
 
 def _merge(entry: Entry, defaults: dict[str, Any]) -> Entry:

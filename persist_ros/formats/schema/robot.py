@@ -38,6 +38,7 @@ SHAPE_KEYS = {
 _TOKEN = "[A-Za-z_][A-Za-z0-9_]*"
 _ROS_RULE = "Use letters, digits and single underscores between slashes, and no digit first."
 _TOPIC = text(f"^(?!.*__)(~?/)?{_TOKEN}(/{_TOKEN})*$", _ROS_RULE)
+_TOPIC_OR_NONE = text(f"^(?!.*__)((~?/)?{_TOKEN}(/{_TOKEN})*)?$", _ROS_RULE)
 _NAMESPACE = text(f"^(?!.*__)/?({_TOKEN}(/{_TOKEN})*/?)?$", _ROS_RULE)
 
 _LENGTH = number(0, caps.COORDINATE)
@@ -88,6 +89,8 @@ _LINK = options(
     namespace=_NAMESPACE,
     command_topic=_TOPIC,
     pose_topic=_TOPIC,
+    fix_topic=_TOPIC_OR_NONE,
+    tf_topic=_TOPIC_OR_NONE,
     base_frame=FRAME,
     start=list_of(COORDINATE, 3, 3),
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from persist_ros.model.arrays import Floats, Ints, ranges
+from persist_ros.model.arrays import Floats, Ints, ranges, totals
 from persist_ros.planning.analysis.demand import Service
 from persist_ros.planning.analysis.steady_state import Windows
 
@@ -67,7 +67,7 @@ def _rows(count: int, edges: Floats, marks: list[tuple[Ints, Floats, Floats]]) -
     cell = np.clip(np.searchsorted(edges, arcs) - 1, 0, cells - 1)
     share = (arcs - edges[cell]) / np.diff(edges)[cell]
     whole, partial = (
-        np.bincount(rows * cells + cell, part, count * cells).reshape(count, cells)
+        totals(rows * cells + cell, part, count * cells).reshape(count, cells)
         for part in (weights, weights * share)
     )
     result: Floats = np.cumsum(whole[:, ::-1], axis=1)[:, ::-1] - whole + partial
