@@ -208,5 +208,5 @@ class Controller:
             return State.STANDING_BY, self._stand_by
         before, self._moment = self._moment, pilot.moment
         planned = 0 if before is None else math.remainder(self._moment - before, pilot.plan.period)
-        self._watch.drive(gained / pilot.reference.length, planned, progress.distance, dt)
+        self._watch.drive(gained / pilot.reference.length, planned, progress.offset, dt)
         return None

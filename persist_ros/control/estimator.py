@@ -18,6 +18,7 @@ _LONGEST_GAP = 12.0  # seconds between poses that are bridged; more than any pos
 _FARTHEST = 1e6  # metres between poses that are worth any arithmetic
 _TREND = 0.25  # the weight of each new miss in their running mean
 _SURPRISE = 3.5**2 * _TREND / (2 - _TREND)  # that mean's square, over one miss's variance
+_CONFIRMED, _GLARING = 3, 6.0**2  # surprises in a row, or one miss's square over its variance
 _CHECKPOINTS = 2.0  # seconds between; a hold is noticed sooner than this on a clean pose
 LEAST_WIND = 0.02  # a share of the top speed; on the ground, less is put down to error
 
@@ -51,6 +52,7 @@ class Estimator:
         self.latency = 0.0
         self._last: tuple[complex, float] | None = None
         self._trend = (0j, 0.0)
+        self._surprises = 0
         self._active = self._doubtful = False
         self.set_scale(1.0, 1.0)
 
@@ -90,7 +92,7 @@ class Estimator:
             kalman.time = self._checked = time
             self._believe(place, pose.yaw)
             return
-        before, offset = (kalman.place, kalman.yaw), self.jumps.offset
+        before = kalman.place, kalman.yaw
         expected, turn = kalman.advance(max(time, kalman.time))
         step, turned = place - last[0], math.remainder(pose.yaw - last[1], math.tau)
         self.noise.add(
@@ -98,15 +100,12 @@ class Estimator:
             math.remainder(turned - (kalman.yaw - before[1]), math.tau),
         )
         variance = self.noise.variance + kalman.variances()[0]
-        travel = 1.2 * abs(expected) + 0.1 * self._top_speed * max(dt, 0.0)
-        miss = self.jumps.clean(place - kalman.place, time, variance, travel)
-        if self.noise.ready and self.jumps.offset != offset:
-            step += offset - self.jumps.offset
+        miss = self.jumps.clean(place - kalman.place, time, variance, expected)
+        step -= self.jumps.leap * self.noise.ready
         if dt > 0 and self._active:
             self._watch(step, expected, turned, turn, dt)
-        too_far = abs(self.jumps.offset) > self._longest_jump
-        doubted = self.jumps.offset and (too_far or not self._active or self.jumps.has_lasted(time))
-        if doubted or not self.noise.ready:
+        lasting = abs(self.jumps.offset) > self._longest_jump or self.jumps.has_lasted(time)
+        if lasting or not self.noise.ready or (self.jumps.offset and not self._active):
             self._believe(place, pose.yaw)
         else:
             self._correct(miss, math.remainder(pose.yaw - kalman.yaw, math.tau), max(dt, 0.0))
@@ -140,6 +139,10 @@ class Estimator:
         excess = abs(trend) ** 2 - _SURPRISE * (spread + noise[0])
         yaw_excess = yaw_trend**2 - _SURPRISE * (yaw_spread + noise[1])
         learn = self._active and kalman.drives and kalman.turns and not self._doubtful
+        # A slight surprise may be a jump that noise has hidden, and that the next poses will show.
+        self._surprises = self._surprises + 1 if excess > 0 else 0
+        if self._surprises < _CONFIRMED and abs(miss) ** 2 < _GLARING * (spread + noise[0]):
+            excess = 0.0
         if excess > 0 or yaw_excess > 0:
             kalman.loosen(max(excess, 0.0) / _TREND, max(yaw_excess, 0.0) / _TREND)
             if learn:

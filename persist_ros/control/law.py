@@ -84,6 +84,7 @@ class TrackingLaw:
             if self._planned_speed:
                 speed *= planned / self._planned_speed  # the feed-forward part of ξ̇
             speed += (1.0 if exact else min(gain * dt, 1.0)) * (wanted - speed)
+            speed = min(speed, target.max_speed)
             aside = math.sin(max(-math.pi / 2, min(error, math.pi / 2)))
             steering = gain * aside * planned / max(speed, planned) / traits.turn_gain
         self._planned_speed = planned

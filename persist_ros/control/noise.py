@@ -8,9 +8,11 @@ _WINDOW = 9  # samples; a jump, or a single wild pose, spoils too few to move th
 _MEDIAN, _YAW_MEDIAN = 8.9, 3.2  # that median, for white noise of variance 1
 _MEMORY = 50  # samples over which the medians are averaged
 _LEAST, _LEAST_YAW = 0.001**2, 0.002**2  # no pose is taken to be better, in m² and rad²
-_GATE = 4.5  # standard deviations; white noise passes this once in thousands of poses
+_GATE = 3.8  # standard deviations; noise that passes this is only dropped, since it jumps back
 _SMALLEST_JUMP = 0.05  # metres
-BRIEF = 4.0  # seconds; a jump that lasts longer is a correction, and is believed
+_USUAL = 0.35  # the weight of each miss in the mean from which a jump departs
+_ROUNDING = 1e-9  # metres
+_BRIEF = 4.0  # seconds; a jump that lasts longer is a correction, and is believed
 
 
 class NoiseGauge:
@@ -51,34 +53,39 @@ class JumpFilter:
 
     def __init__(self) -> None:
         self.offset = 0j
+        self.leap = 0j  # by which the last pose jumped
         self.count = 0  # of the jumps that ended by themselves
         self._since = 0.0
         self._samples = 0
         self._usual = 0j
 
-    def clean(self, miss: complex, time: float, variance: float, travel: float) -> complex:
+    def clean(self, miss: complex, time: float, variance: float, due: complex) -> complex:
         """`miss`, the pose less the estimate, without any jump.
 
-        `travel` is how far the robot could have moved unexpectedly since the last pose.
+        The robot was `due` to move so far since the last pose. To fall short of that is no jump.
         """
-        gate = _GATE * (1.3 * variance) ** 0.5 + max(travel, _SMALLEST_JUMP - variance**0.5, 0.0)
-        change = miss - self._usual
-        if self.offset and abs(change) < abs(change - self.offset):
+        before = self.offset
+        if before and abs(miss) < abs(miss - before):
             self.offset = 0j
-            self.count += 1
-        if abs(change - self.offset) > gate:
+            self.count += self._samples > 2
+        fresh = miss - self.offset - self._usual
+        if abs(due) > _ROUNDING:
+            fresh -= due * max(-1.2, min((fresh / due).real, 0.3))
+        if abs(fresh) > max(_GATE * variance**0.5, _SMALLEST_JUMP, abs(due) / 2):
             self._since = self._since if self.offset else time
-            self.offset, self._samples = change, 1
-        elif self.offset and self._samples < _WINDOW:
-            self._samples += 1
-            self.offset += (change - self.offset) / self._samples
+            self.offset, self._samples, self._usual = miss, 0, 0j
+        self.leap = self.offset - before
+        self._samples += 1
+        if self.offset and self._samples <= _WINDOW:
+            self.offset += (miss - self.offset) / self._samples
+            return 0j  # these poses serve to measure the jump
         miss -= self.offset
-        self._usual += (miss - self._usual) / 2
+        self._usual += (miss - self._usual) * _USUAL
         return miss
 
     def has_lasted(self, time: float) -> bool:
         """Whether the offset is too old to be a brief jump."""
-        return bool(self.offset) and time - self._since > BRIEF
+        return bool(self.offset) and time - self._since > _BRIEF
 
     def clear(self) -> None:
         """Believe the poses as they now are."""

@@ -145,13 +145,12 @@ class Pilot:
             roomy = self.plan.obstacles is None or abs(law.error) < _NARROW_TURN
             law.rolling = self._coaxer.rolls(senses.turning, law.rolling, last, dt) and roomy
         coaxed = offer != speed / gain
-        if coaxed:
-            target = target._replace(max_speed=max(target.max_speed, offer))
-        elif target.curvature:  # only a plan made without these limits is slowed
+        most = max(offer * coaxed, min(target.max_speed, braking / gain))
+        if target.curvature and not coaxed:  # only a plan made without these limits is slowed
             offer = min(offer, 1.05 * limits.cornering_speed(1 / abs(target.curvature)) / gain)
         exact = coaxed or self._setting_off or braking < target.speed
         exact |= offer < self._coaxer.floor
-        law.step(robot, target._replace(speed=offer * gain), limits, dt, exact)
+        law.step(robot, target._replace(speed=offer * gain, max_speed=most), limits, dt, exact)
         self._setting_off &= law.command.linear - last > 0.99 * limits.acceleration * dt
         self._setting_off |= senses.driving.held
         if senses.turning.held and (law.pivoting or law.rolling):
@@ -166,26 +165,24 @@ class Pilot:
         """What the plan asks, and the metres in which the robot must be able to stop."""
         reference, progress, traits = self.reference, self.progress, robot.traits
         x, y, tangent = progress.on_course
-        unturn = cmath.rect(1.0, -tangent)
-        offset = (complex(x - robot.pose.x, y - robot.pose.y) * unturn).imag
-        along = max((robot.velocity * unturn).real, 0.0)
+        along = max((robot.velocity * cmath.rect(1.0, -tangent)).real, 0.0)
         settled = progress.arc + traits.lag * along
         speed, low, high = reference.speeds_at(progress.within(settled))
         lead = turn_lead(traits.turn_lag, self._tuning.velocity_gain)
         heading, curvature = reference.bend_at(progress.within(progress.arc + lead * along))
         bend = heading + (traits.turn_lag - lead) * along * curvature, curvature
-        # Without a timetable a slow base is slow throughout, so each point keeps its share of a lap.
+        # With no timetable a slow base is slow throughout, so each point keeps its share of a lap.
         pace = advice.pace if self.keeper else min(1.0, traits.speed_gain * self._headroom)
         speed, here = speed * pace, min(reference.speeds_at(progress.arc)[0] * pace, high)
         shortfall = min(here - along, _MOST_PUSH * here)
         push = shortfall * min(traits.lag / _SLUGGISH, 1.0)
-        speed = min(max(speed + push, min(speed, low)), max(high, speed / pace))
+        speed = min(max(speed + push, min(speed, low)), high)
         lean, half = 0.0, traits.lag * along / 2
         if self._flying:
             ends = (reference.pose_at(progress.within(progress.arc + s))[2] for s in (-half, half))
             lean = math.remainder(-next(ends) + next(ends), math.tau)
-        top = reference.top_speed if abs(robot.wind) > self._calm else max(high, speed)
-        target = Target(complex(x, y), tangent, offset, *bend, speed, low, top, lean)
+        top = reference.top_speed if abs(robot.wind) > self._calm else high
+        target = Target(complex(x, y), tangent, progress.offset, *bend, speed, low, top, lean)
         return target, progress.span[1] - settled
 
     def _straight(self, robot: Estimate, target: Target) -> tuple[Target, float]:

@@ -10,6 +10,7 @@ from persist_ros.control.reference import Reference
 from persist_ros.model.motion import Pose
 
 _SETTLING_RATE = 4.0  # 1/s at which the estimate closes on the nearest place
+_NEGLIGIBLE = 1e-5  # metres
 _JUMP = 0.25  # metres beyond what the robot could have driven
 
 
@@ -30,6 +31,7 @@ class Progress:
         self._pose: Pose | None = None
         self.arc = 0.0
         self.distance = math.nan
+        self.offset = 0.0  # how far the course lies to the left
         self.span = -math.inf, math.inf
         self.on_course = 0.0, 0.0, 0.0  # the course's x, y and heading at `arc`
 
@@ -59,7 +61,8 @@ class Progress:
         # Held below the planned speed, so that noise cannot stall the estimate in a tight turn.
         ahead = self._measure(pose)
         correction = max(-speed * dt / 2, min(ahead * min(_SETTLING_RATE * dt, 1), speed * dt / 2))
-        self.arc = self.within(self.arc + correction)
+        if abs(correction) > _NEGLIGIBLE:
+            self.move_to(self.within(self.arc + correction))
         return self.arc - before
 
     def within(self, arc: float) -> float:
@@ -109,7 +112,8 @@ class Progress:
         return float(arcs[np.argmin(np.where(branches, cost, np.inf))])
 
     def _measure(self, pose: Pose) -> float:
-        """Update `distance`, and return how far the robot is ahead of `arc`."""
+        """Update `distance` and `offset`, and return how far the robot is ahead of `arc`."""
         x, y, heading = self.on_course = self._reference.pose_at(self.arc)
         self.distance = math.hypot(pose.x - x, pose.y - y)
+        self.offset = (y - pose.y) * math.cos(heading) - (x - pose.x) * math.sin(heading)
         return (pose.x - x) * math.cos(heading) + (pose.y - y) * math.sin(heading)

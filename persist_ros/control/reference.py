@@ -15,6 +15,7 @@ from persist_ros.model.path import wrap_angle
 from persist_ros.model.plan import RobotPlan
 
 _TURN_TIMES = 0.12, 0.4  # the least and most seconds over which the turn at a vertex is spread
+_FREE_TURN_TIME = 0.3  # the same for a robot that may turn as fast as it likes
 _VERTEX_TURN = math.radians(3)  # the most that a vertex of a rounded course turns
 
 
@@ -75,7 +76,8 @@ class Reference:
         rounded = plan.limits.tightest_radius(1.0) > 0
         gentle = 2.5 * _VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))
         sharp = np.abs(turns).max() > 1.01 * _VERTEX_TURN
-        self._turn_time = float(np.clip(math.inf if sharp or not rounded else gentle, *_TURN_TIMES))
+        spread = float(np.clip(math.inf if sharp else gentle, *_TURN_TIMES))
+        self._turn_time = spread if rounded else _FREE_TURN_TIME
         times = np.array([self._driving.time_at(arc) for arc in [*self._arcs, self.length]])
         self._start = float(times[0])
         self._winding = float(turns.sum())

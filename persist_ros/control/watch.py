@@ -10,7 +10,8 @@ from persist_ros.model.plan import RobotPlan
 
 _MARKS = 50  # records kept over the last lap
 _LATE = 0.05  # share of a lap; the reserve that a plan keeps by default
-_START_UP = 3.0  # seconds that a start from rest may cost without remark
+_SLIGHT = 2.0  # seconds that any lap may be late without remark
+_START_UP = 4.0  # seconds after the start that are not judged, besides those of speeding up
 _OFFSET_MEMORY = 10.0  # seconds over which a distance from the course is standing
 _OFFSET = 0.05  # in metres, or seconds at the top speed if that is more
 
@@ -23,7 +24,8 @@ class Watch:
         self.lap_time = math.nan
         self.offset = 0.0
         self._share = self._lap_elapsed = 0.0  # of the lap in hand
-        self._period, self._offset_limit, self._waits = math.inf, math.inf, 0.0
+        self._period = self._offset_limit = math.inf
+        self._start_up = self._age = 0.0
         self._delay = 0.0  # since the start
         self._lost: dict[str, float] = {}  # seconds since the start, by the state they passed in
         self._marks: deque[tuple[float, dict[str, float]]] = deque([(0.0, {})], maxlen=_MARKS)
@@ -39,7 +41,9 @@ class Watch:
     def set_plan(self, plan: RobotPlan) -> None:
         """Judge by `plan` from now on."""
         self._period = plan.period
-        self._offset_limit = _OFFSET * max(1.0, float(plan.speeds.max()))
+        top = float(plan.speeds.max())
+        self._offset_limit = _OFFSET * max(1.0, top)
+        self._start_up = _START_UP + top / plan.limits.acceleration
 
     def wait(self, elapsed: float, cause: str = "") -> None:
         """Count `elapsed` seconds, and put them down to `cause` if they were not spent driving."""
@@ -50,7 +54,10 @@ class Watch:
                 self._lost[cause] = self._lost.get(cause, 0.0) + elapsed
 
     def drive(self, share: float, planned: float, offset: float, dt: float) -> None:
-        """Count a `share` of a lap, for which the plan allows `planned` seconds."""
+        """Count a `share` of a lap, for which the plan allows `planned` seconds.
+
+        `offset` is the distance to the course, which is positive if that lies to the left.
+        """
         self._started = True
         self._share += share
         if self._share >= 1:
@@ -60,11 +67,14 @@ class Watch:
             self.lap_time, self._lap_elapsed = self._lap_elapsed - overrun, overrun
         self._delay -= planned
         self._unmarked += planned
+        self._age += dt
+        if self._age < self._start_up:
+            self._delay = 0.0
         if self._unmarked > self._period / _MARKS:
             self._unmarked -= self._period / _MARKS
             self._marks.append((self._delay, dict(self._lost)))
         most = 2 * self._offset_limit  # so that joining the course is not taken for an offset
-        self.offset += (min(abs(offset), most) - self.offset) * min(dt / _OFFSET_MEMORY, 1.0)
+        self.offset += (max(-most, min(offset, most)) - self.offset) * min(dt / _OFFSET_MEMORY, 1.0)
 
     def skip(self, metres: float) -> None:
         """Note that the robot was found so many `metres` further along; negative for back."""
@@ -75,10 +85,10 @@ class Watch:
     def concern(self, traits: Traits, noise: float, timed: bool) -> str:
         """How the promise is being broken, and why. Laps that are `timed` have their own judge."""
         concerns = [self._skip[0]] if self.laps + self._share < self._skip[1] else []
-        if not timed and self.delay > max(_LATE * self._period, _START_UP):
+        if not timed and self.delay > max(_LATE * self._period, _SLIGHT):
             late = f"{self.delay:.0f} s ({self.delay / self._period:.0%})"
             concerns.append(f"the lap is {late} late: {self._cause_of_delay(traits)}")
-        if self.offset > self._offset_limit:
+        if abs(self.offset) > self._offset_limit:
             limit = f"{self._offset_limit:.2g} m"
             concerns.append(f"it keeps over {limit} off its course: {self._cause(traits, noise)}")
         return "; ".join(concerns)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from copy import copy
 
@@ -32,11 +31,10 @@ def obstacle_on_slant(
     places, feet = [pose[:2]], [progress.on_course[:2]]
     for _ in range(_MOST_STEPS):
         x, y, tangent = progress.on_course
-        offset = ((complex(x, y) - complex(pose.x, pose.y)) * cmath.rect(1.0, -tangent)).imag
         speed, low, high = reference.speeds_at(progress.arc)
         bend = reference.bend_at(progress.arc)
         robot = Estimate(pose, law.command.linear, law.velocity, 0.0, 0j, Traits())
-        target = Target(complex(x, y), tangent, offset, *bend, speed, low, high)
+        target = Target(complex(x, y), tangent, progress.offset, *bend, speed, low, high)
         command = law.step(robot, target, limits, _STEP)
         moved = law.velocity * _STEP
         pose = pose.advanced(command._replace(linear=0.0) if flying else command, _STEP)
