@@ -152,12 +152,3 @@ def fill_map(
         count += len(bands[-1])
         check_points(where, count)
     return np.concatenate(bands)
-
-
-def find_obstacles(site_map: SiteMap, path: Path) -> tuple[Floats, bool]:
-    """The places where a path crosses occupied cells, and whether it leaves the map."""
-    places = sample(path, site_map.resolution / 10)
-    cells = np.floor((places - site_map.pose[:2]) @ _axes(site_map).T / site_map.resolution)
-    on_map = ((cells >= 0) & (cells < site_map.free.shape[::-1])).all(axis=1)
-    columns, rows = cells[on_map].astype(int).T
-    return places[on_map][site_map.occupied[rows, columns]], not on_map.all()

@@ -99,15 +99,4 @@ def _read_map(entry: Entry, paths: dict[str, Path], sources: Sources) -> Field:
         points = lattice.fill_map(site_map, stride, entry.where, routes, entry.get("within"))
     else:
         points = lattice.fill_map(site_map, stride, entry.where)
-    for name, path in paths.items():
-        blocked, leaves = lattice.find_obstacles(site_map, path)
-        route = f"{entry['file'].where}: the route of {name}"
-        if len(blocked):
-            x, y = blocked[0]
-            sources.warnings.append(
-                f"{route} crosses an occupied cell, first at ({x:.2f}, {y:.2f}). "
-                "Add waypoints that lead round it."
-            )
-        if leaves:
-            sources.warnings.append(f"{route} leaves the map. Check that both are in one frame.")
     return Field(points, (spacing, spacing), site_map)

@@ -99,8 +99,6 @@ class Sources:
             )
         return request, content
 
-    _open = open
-
     @contextlib.contextmanager
     def _reading(self, entry: Entry) -> Iterator[tuple[Request, Content]]:
         request, content = self.open(entry)

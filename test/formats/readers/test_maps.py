@@ -87,7 +87,7 @@ def test_spacing_and_within_thin_the_points(load):
     assert not warned(task, "route")
     near = load({"map": room | {"within": 0.2}}, route).points
     assert set(near[:, 1].round(2)) == {0.85, 1.05}
-    assert warned(load({"map": room}), "leaves the map")
+    assert warned(load({"map": room}, {"path": [[20, 20], [30, 20]]}), "leaves the map")
 
 
 @pytest.mark.parametrize(
