@@ -53,10 +53,10 @@ class Exported:
 
 @pytest.fixture
 def yard(tmp_path):
-    def yard(robot=None, items=None, radius=None, production=0.02, **top):
+    def yard(robot=None, items=None, radius=None, **top):
         rates = {
             "base": 0.01,
-            "hotspots": [{"center": [100, 30], "sigma": 9, "height": production}],
+            "hotspots": [{"center": [100, 30], "sigma": 9, "height": 0.02}],
         }
         field = {"corridor": {"spacing": 6, "within": 7}, "production": rates}
         document = {"field": field, "robots": [YARD | (robot or {})], **top}
@@ -90,8 +90,10 @@ def test_a_mission_takes_off_repeats_and_reads_back(yard):
 
 
 def test_the_user_sets_the_items_and_the_radius(yard):
-    mission = yard(items=15, radius=4, production=0.33)
-    assert len(mission.items) <= 15 < len(yard(production=0.33).items)
+    circle = {"path": {"shape": "circle", "center": [60, 30], "radius": 40}}
+    mission = yard(circle, items=23, radius=4)
+    assert len(mission.items) <= 23 and mission.robot["waypoints"] == 10
+    assert yard(circle).robot["waypoints"] > 10
     assert {item["params"][1] for item in mission.items if item["command"] == 16} == {4}
     assert mission.delivered()[1] == pytest.approx(1, abs=0.1)
 
