@@ -72,3 +72,19 @@ class Estimate:
     error: Floats
     cautious: Floats
     seen: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Rows in any order from the file `source`: `times` (k,) in seconds, `places` (k, 2) in metres.
+
+    `levels` (k,) is None for a log of events, whose rows each stand for `counts` (k,), or for one.
+    """
+
+    source: str
+    times: Floats
+    places: Floats
+    levels: Floats | None = None
+    counts: Floats | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import Any
 
 from persist_ros.formats.scenario.field import Field
 from persist_ros.formats.scenario.rates import read_rates
@@ -38,7 +39,7 @@ def read_truth(document: Entry, field: Field, sources: Sources) -> Truth | None:
         times.append(change["at"].number())
         forms.append(change["production"])
     schedule = [rates(read_rates(f, field, sources), len(field.points), f.where) for f in forms]
-    sensor = {
+    sensor: dict[str, Any] = {
         name: int(value) if name == "seed" else value
         for name, value in entry.get("sensor", {}).items()
     }

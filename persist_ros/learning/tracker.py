@@ -1,0 +1,80 @@
+"""Following the visits to every point as readings come in, in a fixed amount of memory."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from persist_ros.learning import visits
+from persist_ros.learning.visits import KEPT, Ends
+from persist_ros.model.arrays import Floats, Ints
+
+Report = Callable[[Ints, Ends, Ends], None]  # points, what a visit left, what the next found
+
+_CLEARED = 0.05  # of the level on arrival
+
+
+class Tracker:
+    """Keeps the ends of each of `count` points' visit, and `report`s the gaps between visits."""
+
+    def __init__(self, count: int, report: Report) -> None:
+        self._report = report
+        self.last = np.full(count, -np.inf)  # when each point was last read
+        self._readings = np.zeros(count, dtype=np.intp)  # in the visit under way
+        # (count, KEPT, 2) times and levels: the visit's first readings, and a ring of its last.
+        self._head, self._ring = np.zeros((2, count, KEPT, 2))
+        self._fall, self._interval = np.zeros((2, count))
+        self._left = np.full((len(Ends._fields), count), np.nan)
+
+    def read(
+        self, time: float, points: Ints, levels: Floats, fall: Floats, interval: float
+    ) -> None:
+        """Take the `levels` at distinct `points`, where they `fall` so much a second.
+
+        The sensor reads every `interval` seconds; 0 means that it reads on arrival, and
+        perhaps again on leaving.
+        """
+        pause = visits.PAUSE * np.maximum(self._interval[points], interval)
+        self._close(points[(time - self.last[points] > pause) & (self._readings[points] > 0)])
+        if not interval:
+            leaving = levels < _CLEARED * self._head[points, 0, 1]
+            self._leave(time, points[leaving])
+            points, levels, fall = points[~leaving], levels[~leaving], fall[~leaving]
+        count = self._readings[points]
+        rows = np.column_stack([np.full(len(points), time), levels])
+        early, fresh = count < KEPT, count == 0
+        self._head[points[early], count[early]] = rows[early]
+        self._ring[points, count % KEPT] = rows
+        self._fall[points[fresh]] = fall[fresh]
+        self._interval[points] = np.maximum(self._interval[points] * ~fresh, interval)
+        self._readings[points], self.last[points] = count + 1, time
+
+    def lose(self, points: Ints) -> None:
+        """Note that `points` were visited, but that nothing is known of their level."""
+        self._readings[points], self._left[:, points] = 0, np.nan
+
+    def close_before(self, time: float) -> None:
+        """End the visits that were over by `time`."""
+        over = time - self.last > visits.PAUSE * self._interval
+        self._close(np.flatnonzero(over & (self._readings > 0)))
+
+    def _leave(self, time: float, points: Ints) -> None:
+        """A sensor that reads on arrival has read again on leaving, and found `points` clear."""
+        self._left[0, points] = self.last[points] = time
+        self._head[points, 0, 1] = 0.0
+
+    def _close(self, points: Ints) -> None:
+        if not len(points):
+            return
+        count, fall, late = self._readings[points, None], self._fall[points], self._interval[points]
+        head = self._head[points]
+        tail = self._ring[points[:, None], (count - 1 - np.arange(KEPT)) % KEPT]
+        unused = np.arange(KEPT) >= count
+        head[unused] = tail[unused] = np.nan
+        found = visits.arrivals(head[..., 0], head[..., 1], fall, late)
+        left = visits.departures(tail[..., 0], tail[..., 1], fall, late)
+        before = Ends(*self._left[:, points])
+        self._left[:, points] = np.where(late > 0, left, visits.cleared(found, fall))
+        self._readings[points] = 0
+        self._report(points, before, found)

@@ -1,0 +1,1 @@
+"""Changing the plan as rates are learned. Start with `policy`."""
