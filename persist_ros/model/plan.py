@@ -41,7 +41,8 @@ class RobotPlan:
     `min_speeds` and `max_speeds`, also (n,), are what each cell allows. `deviation` is how far,
     in metres, rounding took `path` from the user's route. `halts` are in the order of the lap,
     and several may share a cell. The robot's centre keeps `berth` metres from `obstacles`.
-    `slot` is its place in a timetable, if it has one.
+    `slot` is its place in a timetable, if it has one. The plan allows for hold-ups of `waits`
+    seconds a lap, and for position errors of `inset` metres.
     """
 
     name: str
@@ -56,6 +57,8 @@ class RobotPlan:
     obstacles: Obstacles | None = None
     berth: float = 0.0
     slot: Slot | None = None
+    waits: float = 0.0
+    inset: float = 0.0
 
     def __post_init__(self) -> None:
         remedy = "Make the plan again."

@@ -33,6 +33,7 @@ VERSION = 2  # the newest; a plan is written in the oldest version that can hold
 _SCENARIO_KEYS = SCHEMA["properties"]
 _ROBOT_KEYS = _SCENARIO_KEYS["robots"]["items"]["properties"]
 _FIGURE = {"type": ["number", "null"]}
+_ALLOWANCES = ("berth", "waits", "inset")  # each is left out of the file where it is zero
 _HALT = {
     "type": "object",
     "required": ["cell", "seconds"],
@@ -56,7 +57,7 @@ _ROBOT = {
         "deviation": {"type": "number", "minimum": 0},
         "halts": list_of(_HALT),
         "obstacles": OBSTACLES,
-        "berth": number(0, caps.COORDINATE),
+        **{key: number(0, math.inf) for key in _ALLOWANCES},
     },
 }
 _PLAN = {
@@ -125,8 +126,7 @@ def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
     }
     if robot.halts:
         values["halts"] = [_halt_to_dict(halt) for halt in robot.halts]
-    if robot.berth:
-        values["berth"] = float(robot.berth)
+    values |= {key: float(getattr(robot, key)) for key in _ALLOWANCES if getattr(robot, key)}
     if robot.obstacles:
         values["obstacles"] = obstacles_to_dict(robot.obstacles)
     return values
@@ -239,6 +239,6 @@ def _read_robot(entry: Entry) -> RobotPlan:
             deviation=float(entry.get("deviation", 0.0)),
             halts=tuple(map(_read_halt, entry.each("halts"))),
             obstacles=obstacles,
-            berth=float(entry.get("berth", 0.0)),
             slot=slot,
+            **{key: float(entry.get(key, 0.0)) for key in _ALLOWANCES},
         )

@@ -77,6 +77,8 @@ class Course:
             self.halts,
             self.obstacles,
             self.robot.berth,
+            waits=self.robot.waits,
+            inset=self.robot.inset,
         )
 
 
