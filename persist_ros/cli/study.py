@@ -16,7 +16,8 @@ _HEADINGS = {
     "error": "Constant error in production: divergence begins at {onset:.4g}, predicted at "
     "{production_tolerance:.4g}; peaks over {duration:.0f} s",
     "tracking": "Peak in closed loop; errors in metres",
-    "objectives": "Objectives and constant speed; margins and laps in seconds",
+    "faults": "Peak with the faults of a real base, over {laps} laps; errors in metres",
+    "objectives": "Objectives, top speed and constant speed; margins and laps in seconds",
 }
 _MOST_TRIALS = 1000
 
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     common.add_scenario(parser)
     parser.add_argument("--only", nargs="+", choices=list(_HEADINGS), help="some of the studies")
-    parser.add_argument("--seed", type=common.natural, default=0, help="for the noise (0)")
+    parser.add_argument("--seed", type=common.natural, default=0, help="for noise and faults (0)")
     parser.add_argument("--trials", type=common.natural, default=20, help="at each noise (20)")
     parser.add_argument("-o", "--output", metavar="DIR", help="save study.json and the plots here")
 

@@ -18,8 +18,6 @@ from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.tuning import Tuning
 
-_ON_COURSE = 0.1  # metres from the course, besides the noise, that need no look for obstacles
-
 
 class Controller:
     """Turns a trajectory and poses into commands, and commands zero whenever in doubt.
@@ -190,18 +188,18 @@ class Controller:
 
     def _locate(self, pilot: Pilot, robot: Estimate, dt: float) -> tuple[State, str] | None:
         """Bring the robot's place on its course up to date, and say why it may not go on."""
-        progress, noise = pilot.progress, math.sqrt(self._estimator.noise.variance)
+        progress = pilot.progress
         gained = progress.follow(robot.pose, dt, pilot.speed) if self._state.moving else None
         if gained is None or progress.distance > self._max_distance:
             gained = (gained or 0.0) + pilot.find(robot)
-            if abs(gained) > progress.slack + 4 * noise:
+            if abs(gained) > progress.slack + self._estimator.tolerance:
                 if self._moment is not None:
                     self._watch.skip(gained)
                 gained, self._moment = 0.0, None
         if not progress.distance <= self._max_distance:
             limit = f"max_distance is {self._max_distance:.3g} m"
             return State.OFF_ROUTE, f"{progress.distance:.3g} m from the course; {limit}"
-        pilot.way.judge(progress, robot.pose, _ON_COURSE + 2 * noise)
+        pilot.way.judge(progress, robot.pose, self._estimator.tolerance)
         if pilot.way.blocked:
             return State.OFF_ROUTE, pilot.way.blocked
         if self._stand_by:

@@ -19,6 +19,7 @@ _FARTHEST = 1e6  # metres between poses that are worth any arithmetic
 _TREND = 0.25  # the weight of each new miss in their running mean
 _SURPRISE = 3.5**2 * _TREND / (2 - _TREND)  # that mean's square, over one miss's variance
 _CONFIRMED, _GLARING = 3, 6.0**2  # surprises in a row, or one miss's square over its variance
+_NEAR = 0.1  # in metres, or seconds at the top speed if that is more
 _CHECKPOINTS = 2.0  # seconds between; a hold is noticed sooner than this on a clean pose
 LEAST_WIND = 0.02  # a share of the top speed; on the ground, less is put down to error
 
@@ -68,6 +69,16 @@ class Estimator:
     def traits(self) -> Traits:
         """What has been learned."""
         return self._filter.traits
+
+    @property
+    def tolerance(self) -> float:
+        """The metres from a place within which the robot counts as being there."""
+        return _NEAR * max(1.0, self._top_speed) + 2 * math.sqrt(self.noise.variance)
+
+    @property
+    def reaction(self) -> float:
+        """The seconds that it takes to see that a robot has begun to move."""
+        return self.traits.delay + self.latency + min(self.traits.lag, 0.3) + self.driving.memory
 
     def sent(self, time: float, order: Order, active: bool) -> None:
         """Note a command. `active` is whether the robot is under way, and not stopped."""

@@ -95,7 +95,7 @@ class TrackingLaw:
         self, robot: Estimate, target: Target, yaw_rate: float, limits: Limits, dt: float
     ) -> Command:
         """Come to rest, and turn there at `yaw_rate`."""
-        self._planned_speed, self.pivoting = 0.0, False
+        self._planned_speed = 0.0
         curvature = 0.0 if yaw_rate else target.curvature
         steering = yaw_rate / robot.traits.turn_gain
         self.command = limit(0.0, curvature, steering, self.command, limits, dt)

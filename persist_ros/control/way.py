@@ -86,7 +86,7 @@ class Way:
         self._nearest = -math.inf
 
     def forget(self) -> None:
-        """Judge afresh, unless the robot is where it was found to be blocked."""
+        """Judge afresh, unless the robot is still where it was last judged."""
         self._nearest = -math.inf
 
     def judge(self, progress: Progress, pose: Pose, tolerance: float) -> None:
@@ -95,12 +95,13 @@ class Way:
             return
         if progress.distance <= (JOINED if self.straight else tolerance):
             self.blocked, self.straight, self._nearest = "", False, tolerance
+            self._judged = None
             return
-        if self.blocked and self._judged is not None:
+        if self._judged is not None:
             turned = abs(math.remainder(pose.yaw - self._judged.yaw, math.tau))
             if math.dist(pose[:2], self._judged[:2]) < tolerance / 2 and turned < 0.2:
                 return
-        elif progress.distance < self._nearest + tolerance:
+        if not self.blocked and progress.distance < self._nearest + tolerance:
             self._nearest = min(self._nearest, progress.distance)
             return
         self._judged, self._nearest = pose, progress.distance

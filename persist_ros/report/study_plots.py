@@ -19,6 +19,7 @@ def study_figure(name: str, table: dict[str, Any]) -> Figure:
     figure = new_figure(7.0, 4.0)
     columns = {key: np.array([row[key] for row in table["rows"]]) for key in table["rows"][0]}
     draw = {"noise": _noise, "error": _error, "tracking": _tracking, "objectives": _objectives}
+    draw["faults"] = _faults
     draw[name](figure.subplots(), table | columns)
     return figure
 
@@ -63,6 +64,20 @@ def _tracking(axes: Axes, data: dict[str, Any]) -> None:
     axes.bar_label(bars, [f"{rise:+.1f} %" for rise in data["rise_percent"]], padding=3)
     _finish_bars(axes, data["controller"])
     axes.legend(ncol=2, loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _faults(axes: Axes, data: dict[str, Any]) -> None:
+    rises, unstable = data["rise_percent"], data["unstable"]
+    colours = [COLOURS[1] if count else COLOURS[0] for count in unstable]
+    labels = [
+        f"{rise:+.1f} %" + (f", {count} not cleared" if count else "")
+        for rise, count in zip(rises, unstable, strict=True)
+    ]
+    bars = axes.barh(np.arange(len(rises)), data["peak"], color=colours)
+    axes.bar_label(bars, labels, padding=3)
+    axes.axvline(data["planned_peak"], color="0.3", linestyle=":")
+    _finish_bars(axes, data["fault"])
+    axes.set_title(f"The peak within {data['laps']} laps; the plan's is dotted")
 
 
 def _objectives(axes: Axes, data: dict[str, Any]) -> None:

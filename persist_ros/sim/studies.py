@@ -12,12 +12,14 @@ import numpy as np
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InfeasibleError, InputError
 from persist_ros.model.plan import Plan, RobotPlan
+from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Limits
 from persist_ros.model.task import OBJECTIVES, Task
 from persist_ros.planning import planner
-from persist_ros.planning.analysis.baseline import constant_speed
+from persist_ros.planning.analysis.baseline import constant_speed, top_speed
 from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.sim.closed_loop import simulate
+from persist_ros.sim.faults import fault_table
 from persist_ros.sim.field import integrate
 from persist_ros.sim.ledger import Ledger
 
@@ -139,8 +141,12 @@ class Studies:
             pass  # this task cannot be driven at the paper's yaw rate, so the row is left out
         rows = []
         for name, (own_task, own_plan) in runs.items():
+            perfect = tuple(replace(r, plant=Plant(base=r.plant.base)) for r in own_task.robots)
             seen = simulate(
-                own_task, own_plan, lag=0.0, duration=_LAPS * max(r.period for r in own_plan.robots)
+                replace(own_task, robots=perfect),
+                own_plan,
+                lag=0.0,
+                duration=_LAPS * max(r.period for r in own_plan.robots),
             )
             rows.append(
                 {
@@ -157,8 +163,12 @@ class Studies:
             advance(1 / len(runs))
         return {"rows": rows}
 
+    def faults(self, advance: Advance) -> Table:
+        """The peak in closed loop with each fault of a real base, and with several at once."""
+        return fault_table(self.sample, self._plan, self._seed, advance)
+
     def objectives(self, advance: Advance) -> Table:
-        """Every objective, and the best constant speed, evaluated at all the points."""
+        """Every objective, top speed and the best constant speed, evaluated at all the points."""
         names = [n for n in OBJECTIVES if n != "margin" or len(self._plan.robots) == 1]
         rows = []
         for name in names:
@@ -170,6 +180,7 @@ class Studies:
             except InfeasibleError:
                 pass  # only `peak` can fail where another succeeded, on a reserve that was written
             advance(1 / len(names))
+        rows.append(self._row("top speed", top_speed(self._task, self._plan.robots)))
         rows.append(self._row("constant speed", constant_speed(self._task, self._plan.robots)))
         return {"rows": rows}
 

@@ -68,9 +68,12 @@ def test_the_command_gives_tables_json_plots_and_progress(capsys, tmp_path):
     rows = {row["objective"]: row for row in saved["objectives"]["rows"]}
     constant = rows.pop("constant speed")
     assert (constant["unstable"], constant["peak"]) == (1, None)
+    assert rows.pop("top speed")["unstable"] == 1
     assert min(rows, key=lambda name: rows[name]["peak"]) == "peak"
     assert not any(row["unstable"] for row in rows.values())
-    for name in ("noise", "error", "tracking", "objectives"):
+    faults = {row["fault"]: row["rise_percent"] for row in saved["faults"]["rows"]}
+    assert faults["hold-ups"] > 5 > abs(faults["heading bias"])
+    for name in ("noise", "error", "tracking", "faults", "objectives"):
         assert len(Image.open(tmp_path / f"out/{name}.png").getcolors(10**6)) > 10
     only = run(capsys, "study", write(tmp_path), "--only", "noise", "--json").json
     assert only["noise"] == saved["noise"]
