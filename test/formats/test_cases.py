@@ -56,3 +56,18 @@ def test_a_warning_is_printed_with_the_error_that_it_explains(cli, write):
     status, result, printed = cli("inspect", write("log.csv", "lat,lon\n0,0\n52.1,5.1\n"))
     assert status == 2 and "only one distinct point" in result["error"]
     assert warned(result, "no fix") and "no fix" in printed
+
+
+@pytest.mark.parametrize("robot", [[], ["--robot", "turtlebot3"]], ids=["plain", "preset"])
+def test_the_first_scenario_for_a_recording_delivers_its_plan(cli, tmp_path, robot):
+    scenario = tmp_path / "s.yaml"
+    assert cli("init", "--route", CASES / "recorded_jitter.csv", "-o", scenario, *robot)[0] == 0
+    status, result, _ = cli("simulate", scenario)
+    assert status == 0 and result["peak"] == pytest.approx(result["planned_peak"], rel=0.03)
+
+
+def test_the_first_scenario_keeps_the_options_of_reading(cli, tmp_path):
+    scenario = tmp_path / "s.yaml"
+    assert cli("init", "--route", CASES / "flat_list.yaml", "--stride", 3, "-o", scenario)[0] == 0
+    task = load_task(scenario)
+    assert task.robots[0].path.length == 28 and warned(task, "start_pose")

@@ -19,7 +19,7 @@ _NAME_THEM = (
     "Head two columns x and y, or lat and lon; or choose them with `columns` in the scenario, "
     "or with --columns."
 )
-_MISSION_PLANNER = re.compile(r"\s*#\s*saved by (mission|apm) ?planner", re.IGNORECASE)
+_MISSION_PLANNER = re.compile(r"\s*#\s*saved\sby\s(mission|apm)\s?planner", re.IGNORECASE)
 _METRES = re.compile(r"position|translation|[\W_](m|mm|cm|km|ft)\W?$", re.IGNORECASE)
 _LEAST_SCALED = 1e5  # whole numbers of this size under `lat` are MAVLink's degrees times 1e7
 

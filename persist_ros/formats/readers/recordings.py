@@ -18,6 +18,8 @@ _FIX_COLUMNS = {
     re.compile(r"(.*\W)?(gps_)?fix_?type"): 2,
     re.compile(r"(.*\W)?(fix_?quality|gps_qual)"): 1,
 }
+# In words, or -1 as a spreadsheet may write it.
+_NO_FIX = re.compile(r"no.?(fix|gps)|none|invalid|^\(1\)$|^1-$", re.IGNORECASE)
 _SOURCE = re.compile(
     r"(.*\W)?(topic|(child_)?frame_id|(robot|vehicle|agent|drone|track|route)(_?(id|name))?|sysid)"
 )
@@ -48,9 +50,15 @@ def _without_fix(table: Table, count: int) -> Bools:
     for column, name in enumerate(table.names):
         for pattern, least in _FIX_COLUMNS.items():
             if pattern.fullmatch(name[:200].lower()):
-                grades = map(parse_number, table.cells(column))
-                return np.array([grade is not None and grade < least for grade in grades])
+                cells = table.cells(column)
+                unfixed = {cell for cell in set(cells) if _is_no_fix(cell, least)}
+                return np.array([cell in unfixed for cell in cells])
     return np.zeros(count, dtype=bool)
+
+
+def _is_no_fix(cell: str, least: int) -> bool:
+    grade = parse_number(cell)
+    return bool(_NO_FIX.search(cell.strip())) if grade is None else grade < least
 
 
 def disorder(table: Table) -> tuple[str, ...]:

@@ -22,6 +22,7 @@ def rows(pattern, fixes=FIXES):
             "field.status.status,field.latitude,field.longitude\n-1,52,5\n" + rows("0,{},{}"),
             "no fix",
         ),
+        ("fix_type,lat,lon\nNO_FIX,52,5\n" + rows("3D,{},{}"), "no fix"),
         ("fix_type,lat,lon\n1,52,5\n" + rows("3,{},{}"), "no fix"),
         ("home_lat,home_lon,lat,lon\n" + rows("52,5,{},{}"), "not 'home_lon'"),
         ("lat,lon\n" + rows("{:.0f},{:.0f}", [(a * 1e7, b * 1e7) for a, b in FIXES]), "1e7"),

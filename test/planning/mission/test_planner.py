@@ -91,9 +91,9 @@ def test_a_mission_takes_off_repeats_and_reads_back(yard):
 
 def test_the_user_sets_the_items_and_the_radius(yard):
     circle = {"path": {"shape": "circle", "center": [60, 30], "radius": 40}}
+    assert yard(circle).robot["waypoints"] > 10
     mission = yard(circle, items=23, radius=4)
     assert len(mission.items) <= 23 and mission.robot["waypoints"] == 10
-    assert yard(circle).robot["waypoints"] > 10
     assert {item["params"][1] for item in mission.items if item["command"] == 16} == {4}
     assert mission.delivered()[1] == pytest.approx(1, abs=0.1)
 
