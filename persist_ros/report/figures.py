@@ -17,9 +17,8 @@ from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import drawing, film, panels
-from persist_ros.sim.world import World
 
-_HISTORY_LAPS = 4
+_HISTORY_LAPS, _HISTORY_SAMPLES = 4, 800
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -49,7 +48,7 @@ def map_figure(task: Task, robots: Sequence[RobotPlan] = ()) -> tuple[Figure, Ax
 
 def main_figure(summary: Summary) -> Figure:
     """Courses and peaks side by side, over the speed profiles of the first few robots."""
-    robots, tall = summary.robots[:3], 0.9 + 4.0 * _aspect(summary.task, summary.robots)
+    robots, tall = summary.robots[:3], 1.1 + 4.0 * _aspect(summary.task, summary.robots)
     plain = summary.at_top_speed.peak
     against = f"{plain:.4g}" if np.isfinite(plain) else "unbounded"
     figure = new_figure(11.5, tall + 2.3)
@@ -65,7 +64,7 @@ def main_figure(summary: Summary) -> Figure:
     ):
         drawing.frame(axes, summary.task, summary.robots)
         draw(axes, summary)
-        axes.set_title(title)
+        axes.set_title(title, pad=20)
     panels.profiles(profiles.subplots(1, len(robots), squeeze=False)[0], robots)
     return figure
 
@@ -117,7 +116,8 @@ def history_figure(summary: Summary) -> Figure:
         (plain_name(summary), summary.top, {"color": drawing.COLOURS[1], "linestyle": "--"}),
         ("the plan", summary.robots, {"color": drawing.COLOURS[0]}),
     ):
-        times, levels, _ = World(task, film.ideal(task, robots), mask).record(duration, 2000)
+        world = film.ideal_world(task, robots, mask)
+        times, levels, _ = world.record(duration, _HISTORY_SAMPLES)
         for axes, column in zip(rows, np.searchsorted(np.sort(points), points), strict=True):
             axes.plot(times, levels[:, column], label=label, **style)
     for axes, point in zip(rows, points, strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from persist_ros.model.arrays import Floats
+from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.motion import Pose
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.robot import Robot
@@ -15,6 +15,8 @@ from persist_ros.sim.collisions import starting_moments
 from persist_ros.sim.drivers import Ideal
 from persist_ros.sim.outlines import outlines
 from persist_ros.sim.world import World
+
+_STEPS_A_REACH, _STEPS_A_LAP, _MOST_STEPS = 8, 150, 50_000
 
 
 class Frame(NamedTuple):
@@ -34,6 +36,15 @@ def cycle(robots: Sequence[RobotPlan]) -> float:
 def ideal(task: Task, robots: Sequence[RobotPlan]) -> list[Ideal]:
     """Robots exactly on their plans, which start as simulated ones do."""
     return list(map(Ideal, robots, starting_moments(task.robots, robots)))
+
+
+def ideal_world(task: Task, robots: Sequence[RobotPlan], mask: Bools) -> World:
+    """Such robots over the points in `mask`, in steps as coarse as a picture allows."""
+    step = min(
+        min(robot.footprint.reach / own.speeds.max() / _STEPS_A_REACH, own.period / _STEPS_A_LAP)
+        for robot, own in zip(task.robots, robots, strict=True)
+    )
+    return World(task, ideal(task, robots), mask, max(step, cycle(robots) / _MOST_STEPS))
 
 
 def footprint(task: Task, robot: Robot, pose: Pose | None) -> list[Floats]:

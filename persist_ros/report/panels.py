@@ -101,10 +101,11 @@ def colour_bar(axes: Axes, marks: Any, label: str) -> None:
 
 
 def legend(axes: Axes) -> None:
-    """Explain a map's marks along its top edge, if they are few."""
+    """Explain a map's marks above it, if they are few."""
     if 0 < len(axes.get_legend_handles_labels()[0]) <= _FEW + 2:
-        box = axes.legend(loc="upper right", fontsize=8, markerscale=0.7, ncol=4, borderaxespad=0.2)
-        box.set_zorder(drawing.MARKS + 1)
+        tight: Style = {"borderaxespad": 0, "columnspacing": 1, "handletextpad": 0.3}
+        above: Style = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "frameon": False}
+        axes.legend(fontsize=8, markerscale=0.7, ncol=5, **tight, **above)
 
 
 def _halts(axes: Axes, robots: Sequence[RobotPlan]) -> None:

@@ -16,7 +16,6 @@ from persist_ros.report import drawing, film
 from persist_ros.report.figures import map_figure, render
 from persist_ros.report.panels import colour_bar
 from persist_ros.report.tiles import tile
-from persist_ros.sim.world import World
 
 _FRAMES, _TILES, _VERTICES = 300, 5000, 600
 
@@ -28,7 +27,7 @@ def playback(summary: Summary) -> dict[str, Any]:
     """
     task, plans, peak = summary.task, summary.robots, summary.planned.peak
     tiles = tile(task, summary.planned.peaks, _TILES)
-    world = World(task, film.ideal(task, plans), tiles.mask(task))
+    world = film.ideal_world(task, plans, tiles.mask(task))
     frames = film.shoot(task, world, film.cycle(plans), _FRAMES)
     levels, poses = np.array([f.level for f in frames]), np.array([f.poses for f in frames])
 

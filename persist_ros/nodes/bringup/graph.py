@@ -122,12 +122,15 @@ def _simulator(task: Task, plan: Plan | None, pace: Mapping[str, Any]) -> NodeSp
     else:
         # Imported here, since a robot's own launch file has no use for the planner's libraries.
         from persist_ros.planning.analysis.evaluation import in_task_order
+        from persist_ros.planning.timetable.handover import NOTICE
         from persist_ros.sim.collisions import starting_moments
         from persist_ros.sim.drivers import starting_pose
 
         plans = in_task_order(task, plan.robots)
         paths = [robot.path for robot in plans]
-        poses = list(map(starting_pose, plans, starting_moments(task.robots, plans)))
+        # They stand until the planner's notice has run out, and are then where they are due.
+        start = NOTICE + 2 * plans[0].slot.tolerance if plans[0].slot else 0.0
+        poses = list(map(starting_pose, plans, starting_moments(task.robots, plans, start)))
     parameters = {
         "robots": [robot.name for robot in task.robots],
         "namespaces": [robot.namespace for robot in task.robots],
