@@ -1,4 +1,4 @@
-"""The base station: the planner, the field simulator and, if asked, RViz."""
+"""The base station: the planner, the field simulator, any learner and, if asked, RViz."""
 
 from typing import Any
 
@@ -20,7 +20,8 @@ def build(arguments: Arguments) -> list[Any]:
     scenario, use_sim_time = arguments.text("scenario"), arguments.flag("use_sim_time")
     task = load_task(scenario)
     wiring.check_wiring(task, simulated=False)
-    specs = graph.base_station(scenario, arguments.text("plan"), {"use_sim_time": use_sim_time}, {})
+    common = {"use_sim_time": use_sim_time}
+    specs = graph.base_station(task, scenario, arguments.text("plan"), common, {})
     rviz = [rviz_action(task, use_sim_time)] if arguments.flag("rviz") else []
     return [*node_actions(specs), *rviz]
 

@@ -8,6 +8,7 @@ import math
 import os
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -60,6 +61,8 @@ def run(args: argparse.Namespace) -> int:
     observe = _import_observer().observe
     plan = _get_plan(task, args.plan)
     summary = _expected(task, plan)
+    if not math.isfinite(summary["planned_peak"]):
+        warn("this plan does not keep this scenario's field bounded")
     if simulated:
         os.environ.update(discovery.LOCAL)
         warn_all(discovery.exposure())
@@ -80,7 +83,12 @@ def run(args: argparse.Namespace) -> int:
         show_progress(f"starting {len(specs)} nodes; Ctrl-C stops the robots and ends the run")
         started = time.monotonic()
         outcome = observe(task, specs, duration, show_progress, warn)
-    summary = {**_observed(plan, outcome), **summary, "wall_time": time.monotonic() - started}
+    wall_time = time.monotonic() - started
+    if state := outcome.state:
+        if task.truth and (simulated or args.use_sim_time):  # compare on the rates that were met
+            summary = _expected(replace(task, production=task.truth.at(state.elapsed)), plan)
+        summary["planned_peak"] = state.planned_peak  # that of the last plan
+    summary = {**_observed(plan, outcome), **summary, "wall_time": wall_time}
     if args.json:
         print_json(summary)
     else:
@@ -126,8 +134,6 @@ def _expected(task: Task, plan: Plan) -> dict[str, Any]:
     from persist_ros.planning.analysis.summary import summarise
 
     summary = summarise(task, plan)
-    if not math.isfinite(summary.planned.peak):
-        warn("this plan does not keep this scenario's field bounded")
     return {
         "planned_peak": summary.planned.peak,
         "top_speed_peak": summary.at_top_speed.peak,

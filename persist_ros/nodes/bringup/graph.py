@@ -22,6 +22,7 @@ from persist_ros.nodes.support.wiring import check_wiring, resolve, simulated_li
 
 MODULES = {  # of each executable, under persist_ros.nodes
     "planner": "planner",
+    "learner": "learner",
     "speed_controller": "controller.node",
     "field_simulator": "field.node",
     "unicycle_simulator": "unicycle_simulator",
@@ -77,7 +78,8 @@ def describe(
     check_wiring(task, simulated)
     common = {"use_sim_time": use_sim_time or simulated}
     paced = {**common, "lockstep": simulated}
-    nodes = base_station(scenario, plan_file, common, {**paced, **(field or {})})
+    in_slots = simulated and plan is not None
+    nodes = base_station(task, scenario, plan_file, common, {**paced, **(field or {})}, in_slots)
     for robot in task.robots:
         link = _simulated_link(robot) if simulated else robot.link
         nodes.append(controller(replace(robot, link=link), paced))
@@ -88,14 +90,26 @@ def describe(
 
 
 def base_station(
-    scenario: str, plan_file: str, common: Mapping[str, Any], field: Mapping[str, Any]
+    task: Task,
+    scenario: str,
+    plan_file: str,
+    common: Mapping[str, Any],
+    field: Mapping[str, Any],
+    in_slots: bool = False,
 ) -> list[NodeSpec]:
-    """The planner and the field simulator. Both get `common`, and the latter `field` too."""
-    files = {"scenario": absolute(scenario), "plan": absolute(plan_file)}
-    return [
-        NodeSpec("planner", {**files, **common}),
-        NodeSpec("field_simulator", {**common, **field}),
+    """The planner, the field simulator and, if the task has one, the learner.
+
+    All get `common`, and the field simulator `field` too. `in_slots` says that the robots stand
+    where a timetable wants them, and not in a queue.
+    """
+    source = {"scenario": absolute(scenario)}
+    start = {"plan": absolute(plan_file), "queued_start": not in_slots}
+    made_up = common["use_sim_time"] and (task.learning or task.truth)  # never for real robots
+    nodes = [
+        NodeSpec("planner", {**source, **start, **common}),
+        NodeSpec("field_simulator", {**(source if made_up else {}), **common, **field}),
     ]
+    return nodes + [NodeSpec("learner", {**source, **common})] * bool(task.learning)
 
 
 def controller(robot: Robot, extra: Mapping[str, Any]) -> NodeSpec:

@@ -18,7 +18,7 @@ from persist_ros.model.motion import Pose
 from persist_ros.model.options import option
 from persist_ros.msg import FieldState
 from persist_ros.nodes.field.feeds import LiveFeed, LockstepFeed
-from persist_ros.nodes.field.run import Run
+from persist_ros.nodes.field.run import Run, at_work
 from persist_ros.nodes.field.scene import Scene
 from persist_ros.nodes.field.task import ServedField
 from persist_ros.nodes.field.topics import TaskListener
@@ -48,6 +48,7 @@ class Settings:
         0.1, "The share by which a point may pass its planned peak unremarked.", between=(0.0, 1e3)
     )
     lockstep: bool = option(False, "Take every tick of the built-in simulator, with no timer.")
+    scenario: str = option("", "A scenario whose true rates and readings are to be simulated.")
 
 
 class FieldSimulator(PersistNode):
@@ -62,6 +63,11 @@ class FieldSimulator(PersistNode):
             self._feed = LockstepFeed(self, self._advance)
         else:
             self._feed = LiveFeed(self, self._advance, settings.rate, settings.pose_timeout)
+        self._sensors = None
+        if settings.scenario:  # imported here, so that other runs start without scipy
+            from persist_ros.nodes.field.readings import SimulatedSensors
+
+            self._sensors = SimulatedSensors(self, settings.scenario)
         self._poses: Sequence[Pose | None] = ()
         self._states: Sequence[str] = ()
         self._stamp = Time()
@@ -83,6 +89,8 @@ class FieldSimulator(PersistNode):
         self._run = Run(task, scene, settings.peak_tolerance, settings.seed, self._run)
         self._tune(settings)
         self._feed.follow(task)
+        if self._sensors:
+            self._sensors.follow(task, self._run.field)
         if len(self._poses) != len(task.robots):
             self._poses, self._states = [None] * len(task.robots), [""] * len(task.robots)
         self.get_logger().info(f"simulating {len(task.points)} points")
@@ -102,6 +110,8 @@ class FieldSimulator(PersistNode):
         self._stamp, self._poses, self._states = stamp, poses, states
         self._elapsed += dt
         self._run.collisions.observe(self._elapsed, poses)
+        if self._sensors:
+            self._sensors.advance(stamp, self._elapsed, at_work(poses, states))
         due = (self._elapsed - self._published) * self._settings.rate > 0.99
         if due or not self._settings.lockstep:
             self._publish(self._run)
