@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import array
 import textwrap
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from sensor_msgs.msg import PointCloud2, PointField
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.motion import Pose
 from persist_ros.msg import FieldState
+from persist_ros.nodes.support.clouds import cloud_message
 from persist_ros.nodes.view import colours
 from persist_ros.nodes.view.layout import Layout
 from persist_ros.nodes.view.legend import ROW, figure
@@ -25,7 +25,6 @@ from persist_ros.sim.outlines import placed
 
 MAX_DISCS = 100
 MAX_TILES = 4096
-_CHANNELS = ("x", "y", "z", "intensity", "rgb")
 _ARROW = np.array([[[0.5, 0], [-0.4, 0.35], [-0.2, 0]], [[0.5, 0], [-0.2, 0], [-0.4, -0.35]]])
 _LEAST_BODY = 4.0  # units, so that a small robot on a large site can be seen
 _LETTER_WIDTH = 0.55  # of a letter's height, on average
@@ -51,23 +50,8 @@ class FieldView:
 
     def cloud(self, header: Header, level: Floats) -> PointCloud2:
         """Every point, with its level as `intensity` and its colour as `rgb`."""
-        rows = self._rows
-        rows[:, 3] = level
-        rows.view("<u4")[:, 4] = colours.LEVELS.packed[colours.Ramp.steps(level / self._top)]
-        fields = [
-            PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
-            for index, name in enumerate(_CHANNELS)
-        ]
-        return PointCloud2(
-            header=header,
-            height=1,
-            width=len(rows),
-            fields=fields,
-            point_step=rows.strides[0],
-            row_step=rows.nbytes,
-            data=array.array("B", rows.tobytes()),
-            is_dense=True,
-        )
+        codes = colours.LEVELS.packed[colours.Ramp.steps(level / self._top)]
+        return cloud_message(header, self._points, {"intensity": level, "rgb": codes.view("<f4")})
 
     def markers(self, state: FieldState, robots: Sequence[Figure], contacts: int) -> MarkerArray:
         """The field, the robots, the peak against the plan, and how often bodies have touched."""
@@ -89,12 +73,6 @@ class FieldView:
             sheet.clear()
             sheet.markers.insert(0, sheet.markers.pop())
         return MarkerArray(markers=sheet.markers)
-
-    @cached_property
-    def _rows(self) -> np.ndarray:
-        rows = np.zeros((len(self._points), len(_CHANNELS)), dtype="<f4")
-        rows[:, :2] = self._points
-        return rows
 
     @cached_property
     def _tiles(self) -> Tiles:

@@ -109,6 +109,7 @@ def test_a_running_team_is_drawn(ros, tmp_path):
     assert [item.name for item in cloud.fields] == ["x", "y", "z", "intensity", "rgb"]
     assert rows[:, :2].tolist() == scenarios.team()["field"]["points"]
     assert rows[:, 3].tolist() == list(state.levels)
+    assert np.isin(rows.view("<u4")[:, 4], LEVELS.packed).all()
 
 
 @pytest.mark.parametrize(("side", "spacing"), [(20, (2.0, 2.0)), (400, (2.0, 2.0)), (400, None)])
