@@ -14,16 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from persist_ros.formats.readers.positions import AXIS_KEYS, is_waypoint
+from persist_ros.formats.readers.positions import AXIS_KEYS, is_setting, is_waypoint
 from persist_ros.formats.readers.table import parse_number
 from persist_ros.formats.syntax.entry import Entry, LinedDict, LinedList
 
 _AXIS = r"(?P<axis>x|y|lat|latitude|lon|lng|longitude)s?"
 _AXIS_FIRST = re.compile(_AXIS + r"(?:[_.]|(?=\d)|$)(?P<stem>.*)")
 _AXIS_LAST = re.compile(r"(?P<stem>.+?)(?:[_.](?:pose|position|pos))*[_.]" + _AXIS)
+_AXIS_JOINED = re.compile(r"(?P<stem>p|.+s)(?P<axis>[xy])")  # camel case, once in lower case
 _NUMBERS = re.compile(r"[-+\d.eE,;\s\[\]()]+")
 _ROW_END = re.compile(r"[\])]\s*,?\s*[\[(]|[;\n]")
-_COUNT = re.compile(r"(n|num|number|number_of)_\w*(point|goal|pose|wp)s|\w*(point|goal|wp)s?_count")
+COUNT = re.compile(r"(n|num|number|number_of)_\w*(point|goal|pose|wp)s|\w*(point|goal|wp)s?_count")
 _STRIDES = range(2, 8)  # from x, y to a position and a quaternion
 
 
@@ -34,10 +35,20 @@ def unfold(entry: Entry) -> Entry:
         return dataclasses.replace(entry, value=_from_text(value))
     if isinstance(value, list) and not is_waypoint(value):
         if not all(map(is_waypoint, value)):
-            return _as_list(entry, map(unfold, entry))
+            return _as_list(entry, (_unwrap_name(unfold(item)) for item in entry))
     elif isinstance(value, dict):
         return _zip_axes(_as_mapping(entry, _group_axes(entry)))
     return entry
+
+
+def _unwrap_name(item: Entry) -> Entry:
+    """A waypoint with a `name`, for an item such as `- door: [1, 2]`."""
+    if isinstance(item.value, dict) and len(item.value) == 1 and not is_waypoint(item.value):
+        (name,) = item.value
+        if is_waypoint(item.value[name]) and not is_setting(name):
+            own = dataclasses.replace(item, value=name)
+            return _as_mapping(item, {"name": own, "pose": item[name]})
+    return item
 
 
 def _from_text(text: str) -> Any:
@@ -56,7 +67,8 @@ def _from_text(text: str) -> Any:
 @functools.lru_cache(maxsize=1024)
 def _split_key(key: str) -> tuple[str, str] | None:
     """The stem and the axis of `gate.x`, `waypoints_x`, `x_goals` or `x1`."""
-    match = _AXIS_LAST.fullmatch(key[:200]) or _AXIS_FIRST.fullmatch(key[:200])
+    matches = (form.fullmatch(key[:200]) for form in (_AXIS_LAST, _AXIS_FIRST, _AXIS_JOINED))
+    match = next(filter(None, matches), None)
     return (match["stem"], match["axis"]) if match else None
 
 
@@ -114,7 +126,7 @@ def guess_stride(flat: Entry, parent: Entry) -> int | None:
     numbers = np.array([item.number() for item in flat])
     strides = [n for n in _STRIDES if len(numbers) % n == 0 and len(numbers) >= 2 * n]
     keys = parent.value if isinstance(parent.value, dict) else ()
-    counts = [parent.get(key) for key in keys if _COUNT.fullmatch(key[:100])]
+    counts = [parent.get(key) for key in keys if COUNT.fullmatch(key[:100])]
     counted = [n for n in strides if len(numbers) // n in counts]
     quaternions = [
         n

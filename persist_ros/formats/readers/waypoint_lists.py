@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +16,13 @@ from persist_ros.formats.readers.positions import (
 )
 from persist_ros.formats.syntax.entry import Entry
 
+_FEWEST_ALIKE = 3  # so many lists of one length, over three numbers, are places and not flat lists
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})")
 _PLURAL = re.compile(r"(^|[_.])((way_?)?points|goals|poses|wps|targets|route|path|coordinates)$")
-_ORDER = re.compile(r"(^|[_.])(order|sequence|seq|indices|ids|route|tour|round|patrol|path|loop)$")
+_ORDER = re.compile(
+    r"(^|[_.])(order|sequence|seq|indices|ids|route|tour|round|patrol|path|loop|visits?|itinerary)"
+    r"(_list)?$"
+)
 
 
 @dataclass(eq=False)
@@ -115,11 +120,23 @@ def _holds_lists(items: list[Any]) -> bool:
 def _place_keys(entry: Entry) -> list[str]:
     """The keys of a mapping that hold one place each, or are numbered like those that do."""
     mapping = entry.value
+    rows = Counter(len(value) for value in mapping.values() if isinstance(value, list))
+    named = {
+        item.lower()
+        for value in mapping.values()
+        if isinstance(value, list)
+        for item in value
+        if isinstance(item, str)
+    }
     keys = {
         key
         for key, value in mapping.items()
-        if is_waypoint(value) and not is_setting(key) and not _is_many(entry[key])
+        if is_waypoint(value)
+        and not _is_many(entry[key], key in named or rows[len(value)] >= _FEWEST_ALIKE)
     }
+    settings = {key for key in keys if is_setting(key) and key not in named}
+    only_places = len(keys) == len(mapping) > len(settings) and _is_collection(entry)
+    keys -= set() if only_places else settings
     stems = {match[1] for match in map(_NUMBERED.fullmatch, keys) if match}
     return [
         key
@@ -138,12 +155,22 @@ def _is_broken(entry: Entry) -> bool:
     return not value if not isinstance(value, dict) else any(map(is_setting, value))
 
 
-def _is_many(entry: Entry) -> bool:
+def _is_collection(entry: Entry) -> bool:
+    """Whether `entry` is a section of its own, and not a node's or a file's settings."""
+    return last_key(entry) not in ("", "ros__parameters")
+
+
+def _is_many(entry: Entry, is_like_others: bool) -> bool:
     """Whether what looks like a waypoint is a whole list of them, or their order."""
     if isinstance(entry.value, dict):
         return "waypoints" in entry
     count = len(entry.value)
-    return count > LONGEST_ROW or may_be_order(entry) or (count > 3 and is_plural(entry))
+    alike = is_like_others or _NUMBERED.fullmatch(last_key(entry))
+    return (
+        count > LONGEST_ROW
+        or may_be_order(entry)
+        or (count > 3 and (is_plural(entry) or not alike))
+    )
 
 
 def _in_order(keys: list[str], entry: Entry) -> tuple[list[str], list[str]]:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from persist_ros.formats.readers.parameters import COUNT
 from persist_ros.formats.readers.positions import is_number_like
 from persist_ros.formats.readers.waypoint_lists import (
     Group,
@@ -111,6 +112,8 @@ def rank(group: Group) -> None:
 def unused(rest: Sequence[Entry], groups: Sequence[Group], places: dict[str, Entry]) -> list[Entry]:
     """Those of the `rest`, and of the waypoints' own keys, that could change the route."""
     found = [e for e in rest if _modifies(last_key(e), e.value) or _names_places(e, places)]
+    sizes = [len(group.waypoints) for group in groups]
+    found += [e for e in rest if COUNT.fullmatch(last_key(e)) and e.value not in sizes]
     for group in groups:
         records = [w for w in group.waypoints if isinstance(w.value, dict)]
         for key in dict.fromkeys(key for record in records for key in record.value):

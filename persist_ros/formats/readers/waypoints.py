@@ -67,7 +67,7 @@ def _split_flat_lists(found: Inventory, request: Request, content: Content) -> l
         found.flat = [(entry, entry) for entry in found.rest if may_be_order(entry)]
     left = []
     for flat, parent in found.flat:
-        wanted = is_plural(flat) or (alone and len(flat.value) > LONGEST_ROW)
+        wanted = is_plural(flat) or alone
         stride = request.stride or guess_stride(flat, parent)
         if wanted and stride and len(flat.value) > 3:
             warning = (
@@ -103,6 +103,12 @@ def _find_orders(found: Inventory, places: dict[str, Entry]) -> list[Group]:
 
 def _frame_in(entry: Entry) -> str | None:
     return frame_of({last_key(entry): entry.value})
+
+
+def _may_be_axes(group: Group, rows: list[Entry]) -> bool:
+    """Whether rows are so long, or so few, that each may be an axis or a route."""
+    bare = isinstance(group.waypoints[0].value, list) and not group.keys
+    return bare and len(rows[0].value) > (3 if len(rows) == 2 else LONGEST_ROW)
 
 
 class _Reader:
@@ -159,6 +165,11 @@ class _Reader:
         if not all(isinstance(row.value, list) for row in rows):
             if self._columns and not group.spare:
                 raise group.entry.error("names its axes", "Leave out `columns`.")
+        elif not self._columns and _may_be_axes(group, rows):
+            group.warnings.append(
+                f"took each list of {len(rows[0].value)} numbers in {quote(group.entry.key)} as "
+                "one waypoint. For a list of x and one of y, put them under the keys x and y."
+            )
         elif not self._columns and len(rows) > 2 and len(rows[0].value) > 2:
             firsts = [row.value[0] for row in rows]
             counts = firsts in (list(range(len(rows))), list(range(1, len(rows) + 1)))

@@ -35,6 +35,9 @@ RECTANGLES = {
     "position and quaternion": "".join(
         f"- [[{x}, {y}, 0], [0, 0, 0, 1]]\n" for x, y in ("00", "30", "34", "04")
     ),
+    "camel case": "{waypointsX: [0, 3, 3, 0], waypointsY: [0, 0, 4, 4]}",
+    "a name an item": "[{a: [0, 0]}, {b: [3, 0]}, {c: {x: 3, y: 4}}, {d: [0, 4]}]",
+    "a place called origin": "waypoints: {origin: [0, 0], b: [3, 0], c: [3, 4], d: [0, 4]}",
     "named rows": "[[a, 0, 0], [b, 3, 0], [c, 3, 4], [d, 0, 4]]",
     "settings": LISTED + "max_velocity: [0.5, 0, 1]\nfootprint: [[1, 1], [1, 0], [0, 0]]\n"
     "wait_times: [1, 2, 3, 4]\nloop: true\nreverse: false\norigin: [0, 0, 0]\nunits: m",
@@ -63,6 +66,8 @@ def test_waypoints_are_read_as_ros_users_write_them(write, text):
         (LISTED + "home: {latitude: 52.1, longitude: 5.1}", "'home'"),
         (LISTED + "reverse: true", "'reverse'"),
         (LISTED + "map_offset: [5, 0]", "'map_offset'"),
+        (LISTED + "num_waypoints: 3", "'num_waypoints'"),
+        ("[[0, 7, 7, 0], [0, 0, 4, 4]]", "keys x and y"),
         (LISTED + "units: cm", "'units'"),
         (LISTED + "extra_goals: [1, 2, 3, 4, 5, 6]", "'extra_goals'"),
         (PLACES + "order: [a, b, c, d]\nstart: c", "'start'"),
@@ -92,6 +97,7 @@ def test_a_guess_or_a_part_that_is_not_used_is_reported(load, write, text, expec
         ("route: [0, 0, 3, 0, 3, 4, 0, 4]", "flat list of 8"),
         ("start: [1.0, 1.0]\ngoals: [0.0, 0.0, 3.0, 0.0, 3.0, 4.0]", "flat list of 6"),
         ("a: [0, 0, 3, 0, 3, 4, 0, 4, 1, 1, 2, 2]\nb: [0, 0, 3, 0, 3, 4, 0, 4, 1, 1]", "flat list"),
+        ("start: [1.0, 1.0]\ncorners: [0.0, 0.0, 3.0, 0.0, 3.0, 4.0]", "flat list of 6"),
         (PLACES + "order: [a, b, cc, d]", "line 2, order[2]: names 'cc'"),
         (PLACES + "routes: {day: [a, b, c], night: [a, d, c]}", "2 candidates"),
         (LISTED + "order: [1, 2, 3]", "from 0 or from 1"),
