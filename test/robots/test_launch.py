@@ -1,5 +1,8 @@
 """The presets' launch files, under upstream's `ros2 launch`."""
 
+import os
+import signal
+
 import numpy as np
 import pytest
 
@@ -50,6 +53,17 @@ def test_turtlebot3_drives_a_robot_wired_like_one_and_stops_it_at_the_end(ros, k
     assert np.abs(robot.drive(0.3)[:, 1]).max() < 0.02
     process.end()
     ros.wait_until(lambda: bench.is_zero(robot.commands[-1]), "a last zero")
+
+
+def test_ctrl_z_on_the_launch_stops_a_turtlebot3(ros):
+    robot = bench.Robot(ros, "/tb3", Pose(0.3, 0.0, 0.0))
+    process = launch(ros, "turtlebot3")
+    robot.drive(0.05)
+    os.killpg(process.pid, signal.SIGTSTP)  # as a terminal does
+    robot.wait_for("standing_by", "suspended")
+    ros.wait_until(lambda: bench.is_zero(robot.commands[-1]), "a last zero")
+    os.killpg(process.pid, signal.SIGCONT)
+    robot.assert_recovers()
 
 
 def test_mavros_flies_a_vehicle_wired_like_one_once_it_is_in_the_air(ros):

@@ -11,6 +11,7 @@ import pytest
 
 from test.nodes import bench  # isort: split
 
+from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Header, String
 
 from persist_ros.formats.plans.file import plan_text
@@ -27,8 +28,8 @@ MAP = Header(frame_id="map")
 RELEASE = "a4fa8db"
 
 
-def with_a_stop(plan):
-    return replace(plan, robots=(replace(plan.robots[0], halts=(Halt(0, 2.0),)),))
+def with_a_stop(plan, working=True):
+    return replace(plan, robots=(replace(plan.robots[0], halts=(Halt(0, 2.0, 0.0, working),)),))
 
 
 def wait_for_speed(robot, speed):
@@ -64,6 +65,19 @@ def test_obeys_the_last_plan_whichever_topic_is_first_and_a_trajectory_that_come
     wait_for_speed(robot, 0.6)
     texts.publish(String(data=plan_text(fast).replace('"version": 1', '"version": 99')))
     robot.assert_stopped("bad_trajectory", "version")
+
+
+def test_says_when_it_rests_and_what_it_has_learned(ros):
+    robot = Robot(ros, pose=Pose(math.cos(-0.8), math.sin(-0.8), math.pi / 2 - 0.8))
+    diagnostics = ros.record(DiagnosticArray, "/diagnostics")
+    plan = with_a_stop(steady_plan(speed=0.5), working=False)
+    PlanPublisher(ros.probe, "/rover").publish(plan.robots[0], plan, MAP)
+    ros.node("speed_controller", "/rover")
+    robot.wait_for("resting")
+    robot.wait_for("tracking")
+    assert math.dist(robot.body.pose[:2], (1, 0)) < 0.15
+    values = {value.key for value in diagnostics[-1].status[0].values}
+    assert {"lag", "pose_rate", "lap_delay"} <= values
 
 
 def test_stops_if_a_plan_of_version_2_is_announced_but_does_not_come(ros):

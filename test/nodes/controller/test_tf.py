@@ -10,6 +10,7 @@ pytest.importorskip("tf2_ros", reason="tf2 is not installed")
 from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 
+from persist_ros.control.noise import BRIEF
 from persist_ros.model.motion import Pose
 from persist_ros.msg import FieldState
 from test.nodes.bench import Robot, odometry, off_circle, seen_from, start_controller
@@ -50,6 +51,7 @@ def test_a_correction_moves_the_robot_back_and_stale_tf_stops_it(ros, tmp_path, 
     ros.wait_until(lambda: off_circle(np.array(robot.track[-1:])) > 0.2, "the robot to stray")
     ros.wait_until(lambda: not states[-1].silent)
     robot.report = localised()
+    ros.wait_for_more(robot.commands, int(20 * BRIEF))  # until then it may be a passing jump
     robot.drive(2.0)
     assert off_circle(robot.drive(1.0)) < 0.1
 
