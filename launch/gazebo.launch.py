@@ -13,12 +13,12 @@ from launch_ros.actions import Node
 
 from persist_ros.nodes.bringup import gazebo
 from persist_ros.nodes.bringup.launching import Arguments, launch_description
-from persist_ros.nodes.bringup.presets import drive, load
+from persist_ros.nodes.bringup.presets import drive, load_with_routes
 
 
 def build(arguments: Arguments) -> list[Any]:
     """The actions, once the arguments are known."""
-    task = load(arguments)
+    task = load_with_routes(arguments)
     folder = tempfile.TemporaryDirectory(prefix="persist_ros_")
     world, topics = Path(folder.name, "world.sdf"), Path(folder.name, "bridge.yaml")
     world.write_text(gazebo.world(task))

@@ -11,13 +11,13 @@ from launch_ros.actions import Node
 from persist_ros.model.robot import Robot
 from persist_ros.nodes.bringup.graph import start_pose
 from persist_ros.nodes.bringup.launching import Arguments, launch_description
-from persist_ros.nodes.bringup.presets import drive, load
+from persist_ros.nodes.bringup.presets import drive, load_with_routes
 
 
 def spawn(robot: Robot) -> ExecuteProcess:
     """Asks turtlesim for another turtle, at the start of the robot's route."""
     package = "turtlesim_msgs" if find_spec("turtlesim_msgs") else "turtlesim"  # moved in Kilted
-    x, y, yaw = (round(value, 3) for value in start_pose(robot.path))
+    x, y, yaw = (round(value, 3) for value in start_pose(robot.route))
     request = json.dumps({"name": robot.namespace[1:], "x": x, "y": y, "theta": yaw})
     return ExecuteProcess(
         cmd=["ros2", "service", "call", "/spawn", f"{package}/srv/Spawn", request]
@@ -26,7 +26,7 @@ def spawn(robot: Robot) -> ExecuteProcess:
 
 def build(arguments: Arguments) -> list[Any]:
     """The actions, once the arguments are known. Turtlesim begins with turtle1."""
-    task = load(arguments)
+    task = load_with_routes(arguments)
     return [
         Node(package="turtlesim", executable="turtlesim_node", on_exit=Shutdown()),
         *(spawn(robot) for robot in task.robots if robot.namespace != "/turtle1"),

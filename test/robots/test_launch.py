@@ -108,6 +108,22 @@ def test_gazebo_keeps_to_the_shipped_plan(ros):
     assert_laps_as_planned(ros, "gazebo", laps=3)
 
 
+def test_a_robot_whose_route_is_auto_is_put_down_on_its_plan(tmp_path):
+    from launch import LaunchContext
+
+    from persist_ros.nodes.bringup.launching import Arguments
+    from persist_ros.nodes.bringup.presets import load_with_routes
+
+    scenario = scenarios.lone(path="auto")
+    scenario["field"]["production"] = 0.01
+    context = LaunchContext()
+    context.launch_configurations.update(scenario=str(scenarios.write(tmp_path, scenario)), plan="")
+    arguments = Arguments(context)
+    (robot,) = load_with_routes(arguments).robots
+    (planned,) = persist_ros.load_plan(arguments.text("plan")).robots
+    assert robot.route.length == planned.path.length
+
+
 def test_gazebo_names_the_package_that_it_lacks(ros):
     if "ros_gz_sim" in get_packages_with_prefixes():
         pytest.skip("ros_gz_sim is installed")

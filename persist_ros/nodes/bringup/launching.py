@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import atexit
 import math
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import yaml
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from persist_ros.formats.scenario.resources import share_directory
+import persist_ros
 from persist_ros.model.errors import InputError, PersistError
+from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.nodes.bringup.graph import NodeSpec
+from persist_ros.nodes.bringup.rviz import rviz_config
 
 DESCRIPTIONS = {
     "scenario": "A scenario file, or the name of a shipped example.",
@@ -42,6 +44,10 @@ class Arguments:
     def text(self, name: str) -> str:
         """An argument as it was given."""
         return str(self._values[name])
+
+    def fill(self, name: str, value: str) -> None:
+        """Give a value to an argument that was left empty."""
+        self._values[name] = value
 
     def flag(self, name: str) -> bool:
         """An argument that is true or false."""
@@ -99,17 +105,17 @@ def node_actions(specs: Sequence[NodeSpec], variables: dict[str, str] | None = N
     return [action(spec) for spec in specs]
 
 
-def rviz_config(task: Task) -> str:
-    """Our RViz configuration, looking at the whole of `task`."""
-    config = yaml.safe_load((share_directory() / "config" / "persist_ros.rviz").read_text())
-    places = np.vstack([task.points, *(robot.route.vertices for robot in task.robots)])
-    x, y = ((places.min(axis=0) + places.max(axis=0)) / 2).tolist()
-    manager = config["Visualization Manager"]
-    manager["Global Options"]["Fixed Frame"] = task.frame
-    view = manager["Views"]["Current"]
-    view["Focal Point"] = {"X": x, "Y": y, "Z": 0}
-    view["Distance"] = 1.6 * float(np.ptp(places, axis=0).max())
-    return yaml.safe_dump(config)
+def make_plan(task: Task) -> tuple[Plan, str]:
+    """Plan here, so that the robots can be put down on their courses. The planner gets the file."""
+    logger = get_logger("persist_ros")
+    plan = persist_ros.plan(task, progress=logger.info)
+    for warning in dict.fromkeys(task.warnings + plan.warnings):
+        logger.warning(warning)
+    folder = tempfile.TemporaryDirectory(prefix="persist_ros_")
+    atexit.register(folder.cleanup)
+    file = Path(folder.name) / "plan.json"
+    persist_ros.save_plan(plan, file)
+    return plan, str(file)
 
 
 def rviz_action(task: Task, use_sim_time: bool) -> Node:

@@ -10,7 +10,7 @@ pytest.importorskip("tf2_ros", reason="tf2 is not installed")
 from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 
-from persist_ros.control.noise import BRIEF
+from persist_ros.formats.schema.presets import preset_keys
 from persist_ros.model.motion import Pose
 from persist_ros.msg import FieldState
 from test.nodes.bench import Robot, odometry, off_circle, seen_from, start_controller
@@ -51,7 +51,7 @@ def test_a_correction_moves_the_robot_back_and_stale_tf_stops_it(ros, tmp_path, 
     ros.wait_until(lambda: off_circle(np.array(robot.track[-1:])) > 0.2, "the robot to stray")
     ros.wait_until(lambda: not states[-1].silent)
     robot.report = localised()
-    ros.wait_for_more(robot.commands, int(20 * BRIEF))  # until then it may be a passing jump
+    ros.wait_for_more(robot.commands, 80)  # for 4 s it may be a passing jump
     robot.drive(2.0)
     assert off_circle(robot.drive(1.0)) < 0.1
 
@@ -107,14 +107,12 @@ def test_never_steers_by_what_may_be_another_robots_frame(ros, cause):
 
 
 @pytest.mark.parametrize(("topic", "prefix"), [("/tf", "rover/"), ("/rover/tf", "")])
-def test_a_turtlebot3_is_found_under_the_frames_that_it_has(ros, tmp_path, topic, prefix):
+def test_a_turtlebot3_is_found_under_the_frames_that_it_has(ros, topic, prefix):
     robot = Robot(ros, gives=TFMessage, topics=("cmd_vel", topic), reliable=True)
     robot.report = lambda pose, stamp: TFMessage(
         transforms=[transform("map", f"{prefix}base_footprint", pose, stamp)]
     )
-    scenario = scenarios.lone(preset="turtlebot3", ros={"pose_type": "tf"})
-    scenario["field"]["production"] = 0.01
-    ros.start_graph(scenarios.write(tmp_path, scenario), simulated=False)
+    start_controller(ros, pose_type="tf", **preset_keys("turtlebot3", "rover")["ros"])
     assert off_circle(robot.drive(0.5)) < 0.1
 
 
