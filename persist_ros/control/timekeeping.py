@@ -58,8 +58,12 @@ class Timekeeper:
         windows, period = self._slot.windows, self._slot.period
         self._entries = [window.enter for window in windows]
         self._no_refuge = self._slot.has_no_refuge(self._length)
-        in_hand = 1 - 1 / self._slot.top_pace
-        self._latest = period * min(max(_CATCH_UP_LAPS * in_hand, _EASED), 0.5)
+        # Speed limits may leave a robot little room to gain or lose time. It then stands instead.
+        driving = np.diff(plan.edges) / plan.speeds
+        gain = driving @ (1 - np.maximum(1 / self._slot.top_pace, plan.speeds / plan.max_speeds))
+        loss = driving @ (1 / np.array(self._floors) - 1)
+        self._earliest = -min(_EASED * period, float(loss) + self._slot.restart)
+        self._latest = min(_CATCH_UP_LAPS * float(gain) + self._slot.restart + _SETTLING, period / 2)
         if self._no_refuge:  # any later, and the robot that follows has already come by
             self._latest = min(windows[0].early + windows[0].late, period / 2)
         self._admitted: Window | None = None
@@ -94,7 +98,7 @@ class Timekeeper:
         current, coming, ahead = self._windows_at(arc)
         if current and not doubt:
             advice = self._inside(advice, current, arc, moment)
-        elif lateness < -_EASED * self._slot.period and not doubt:
+        elif lateness < self._earliest - JITTER and not doubt:
             advice = self._standing(lateness)
         if coming is None or self._admits(coming, ahead, lateness, doubt):
             return advice
@@ -122,7 +126,7 @@ class Timekeeper:
         """A robot outside its window stands or hurries, whichever ends the danger sooner."""
         wait = -advice.lateness - window.early
         if self._no_refuge:
-            wait = max(wait, -advice.lateness - _EASED * self._slot.period)
+            wait = max(wait, self._earliest - JITTER - advice.lateness)
             return self._standing(advice.lateness) if wait > 0 else advice
         if wait <= 0:
             return advice
@@ -139,7 +143,7 @@ class Timekeeper:
         inside. Once let in, it may spend the first of them.
         """
         slot = self._slot
-        earliest = -min(window.early - JITTER / 2, _EASED * slot.period)
+        earliest = max(JITTER / 2 - window.early, self._earliest - JITTER)
         latest = min(window.late - 2 * slot.restart, self._latest) - JITTER
         if self._admitted is window:
             earliest, latest = earliest - JITTER / 2, latest + slot.restart + JITTER / 2

@@ -1,8 +1,8 @@
 """The search for a timetable.
 
 Several first drafts, which differ in the robots' laps a cycle and in their speeds, are each given
-a few steps of descent, and so are the best of them at other phases. The most promising is then taken as far as it goes. The search is local, so
-its failure proves nothing.
+a few steps of descent, and so are the best of them at other phases. The most promising is then
+taken as far as it goes. The search is local, so its failure proves nothing.
 """
 
 from __future__ import annotations
@@ -61,14 +61,12 @@ def find_timetable(
         raise InfeasibleError(Diagnosis(_NO_CYCLE, False, share))
     if best.overlap > 0:
         raise InfeasibleError(Diagnosis(_collision(fleet, best), False, share))
-    with np.errstate(divide="ignore"):
-        supply = best.field.capacity / production
-    required = 1 + (task.reserve or 0.0) * (task.objective == "peak")
-    if supply.min() <= 1 or supply.min() < required:
-        raise InfeasibleError(Diagnosis(_shortage(problem, supply), False, float(supply.min())))
-    warnings = []
+    supply = float(best.supply.min())
     if not best.sound:
-        warnings.append(f"The timetable keeps a reserve of only {supply.min() - 1:.3g}.")
+        raise InfeasibleError(Diagnosis(_shortage(problem, best.supply), False, supply))
+    warnings = []
+    if task.objective == "peak" and supply < 1 + reserve:
+        warnings.append(f"The timetable keeps a reserve of only {supply - 1:.3g}.")
     if clock.ran_out and not quick:
         warnings.append(
             f"The search for a timetable used all of search_time ({task.search_time:g} s). "
@@ -82,8 +80,7 @@ def rough_peak(problem: Problem, start: Times, reserve: float, seconds: float) -
     fleet, production = Fleet(problem), problem.demand.production
     clock = _Clock(seconds, seconds, lambda _: None)
     best = _Search(fleet, production * (1 + reserve), fleet.adopted(start), clock).run()
-    sound = best and best.overlap <= 0 and (best.field.capacity > production).all()
-    return best.peak if best and sound else None
+    return best.peak if best and best.sound else None
 
 
 class _Clock:
@@ -142,7 +139,7 @@ class _Search:
         return begun
 
     def _second_drafts(self, descents: list[Descent]) -> Iterator[Draft]:
-        """The best speeds so far at phases drawn by lot, since a descent keeps its order of passing.
+        """The best speeds so far at phases drawn by lot, since a descent keeps who passes first.
 
         The lots are seeded and their number depends only on the size, so a plan can be repeated.
         """
@@ -241,7 +238,7 @@ def _collision(fleet: Fleet, trial: Trial) -> str:
     meetings = fleet.meetings
     box = int(np.argmin(trial.passages.spare_in_boxes(trial.draft.phases)))
     one, other = sorted((meetings.leader[box], meetings.follower[box]))
-    x, y = meetings.place(box)
+    x, y = np.round(meetings.place(box), 3) + 0.0
     return (
         f"No timetable was found that keeps {fleet.robots[one].name} and "
         f"{fleet.robots[other].name} apart near ({x:.7g}, {y:.7g}).\n"

@@ -28,7 +28,9 @@ CYCLE_PRICE = 0.002  # keeps robots from dawdling where the peak does not care
 class Trial:
     """A `draft`, with each point's `peaks` and the share of its needed capacity that is `lacking`.
 
-    `overlap` is the most seconds by which a guard is broken; negative if all have time to spare.
+    `supply` is each point's capacity over its production. `overlap` is the most seconds by which a
+    guard is broken; negative if all have time to spare. The draft is `sound` if it keeps the
+    guards, and is stable with any reserve that the user wrote.
     """
 
     draft: Draft
@@ -36,17 +38,14 @@ class Trial:
     passages: Passages
     peaks: Floats
     lacking: Floats
+    supply: Floats
     overlap: float
+    sound: bool
 
     @property
     def peak(self) -> float:
         """The highest peak, if the field is stable."""
         return float(self.peaks.max())
-
-    @property
-    def sound(self) -> bool:
-        """Whether the robots stay apart, and every point has the capacity that it needs."""
-        return self.overlap <= 0 and self.lacking.max() <= 0
 
 
 class Judge:
@@ -59,6 +58,7 @@ class Judge:
         self.fleet, self.points, self.scale, self.lap = fleet, points, scale, lap
         self.problem, self.needed = fleet.problem.select(points), needed[points]
         task = self.problem.task
+        self._required = 1 + (task.reserve or 0.0) * (task.objective == "peak")
         self.surplus = SURPLUS if task.reserve is None and task.objective == "peak" else 0.0
 
     def trial(self, draft: Draft) -> Trial:
@@ -70,7 +70,11 @@ class Judge:
         lacking = np.full(len(self.needed), -1.0)
         np.divide(self.needed - field.capacity, self.needed, out=lacking, where=self.needed > 0)
         overlap = -float(passages.spare(draft.phases).min(initial=np.inf))
-        return Trial(draft, field, passages, field.peaks(draft.phases), lacking, overlap)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            supply = field.capacity / self.problem.demand.production
+        sound = overlap <= 0 and bool(supply.min() > self._required)
+        peaks = field.peaks(draft.phases)
+        return Trial(draft, field, passages, peaks, lacking, supply, overlap, sound)
 
     def field(self, draft: Draft, points: Ints) -> PeriodicField:
         """The field of `draft` at a few of the judge's points."""
