@@ -1,0 +1,216 @@
+"""What straight legs do to the field, in a form that is quick to join end to end.
+
+A point's level is the most that production has exceeded consumption over any window of time that
+ends now. Four numbers for each point sum up a stretch of the route for that purpose, and those of
+two stretches give those of both, so a change to a few legs is scored without visiting the rest.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.footprint import Disk, Footprint
+from persist_ros.routing.places import Places
+from persist_ros.routing.views import Views
+
+_ZERO = np.float32(0)
+_RUN = 24  # legs that are folded over one set of nearby points
+
+
+class Balance(NamedTuple):
+    """The greatest excess of production over consumption at each point, in a stretch of time.
+
+    `whole` is for all of it, `head` for a window that opens with it, `tail` for one that closes
+    with it, and `worst` for any window within it.
+    """
+
+    whole: Floats
+    head: Floats
+    tail: Floats
+    worst: Floats
+
+    def then(self, after: Balance) -> Balance:
+        """This stretch followed by another."""
+        whole, head, tail, worst = self
+        return Balance(
+            whole + after.whole,
+            np.maximum(head, whole + after.head),
+            np.maximum(after.tail, tail + after.whole),
+            np.maximum(np.maximum(worst, after.worst), tail + after.head),
+        )
+
+    def backwards(self) -> Balance:
+        """The stretch driven the other way."""
+        return Balance(self.whole, self.tail, self.head, self.worst)
+
+    def peaks(self) -> Floats:
+        """Each point's peak if the stretch is a whole lap, and the point is stable."""
+        return np.maximum(self.worst, self.tail + self.head)
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """The points by which one robot's route is scored; the arrays are (m,).
+
+    The footprint must cover each by `margin` metres. `spots` are places on the floor from which
+    it does. `keys` lead into `views`, if walls block the footprint.
+    """
+
+    footprint: Footprint
+    views: Views | None
+    index: Ints
+    places: Places
+    production: Floats
+    consumption: Floats
+    margin: Floats
+    spots: Places
+    keys: Ints
+
+    def select(self, chosen: Ints) -> Targets:
+        """Some of the targets."""
+        return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
+
+    def joined(self, more: Targets) -> Targets:
+        """These targets and `more`."""
+        arrays: dict[str, Any] = {
+            name: np.append(getattr(self, name), getattr(more, name)) for name in _ARRAYS
+        }
+        return replace(self, **arrays)
+
+    def balance(self, start: complex, end: complex, speed: float) -> Balance:
+        """The balance of a straight leg."""
+        origin, x, y, production, consumption = self._compact
+        length = abs(end - start)
+        heading = (end - start) / length if length else 1 + 0j
+        dx, dy = x - (start - origin).real, y - (start - origin).imag
+        along = dx * heading.real + dy * heading.imag
+        rear, front = self._chord(dy * heading.real - dx * heading.imag)
+        enter = np.minimum(np.maximum(along - front, _ZERO), length)
+        leave = np.maximum(np.minimum(along - rear, length), enter)
+        covered = leave - enter
+        if self.views:
+            self._hide(start, heading, length, enter, leave, covered)
+        growth = production * (1 / speed)
+        whole = growth * length - consumption * (covered * (1 / speed))
+        head = np.maximum(growth * enter, whole)
+        tail = np.maximum(growth * (length - leave), whole)
+        return Balance(whole, head, tail, np.maximum(head, tail))
+
+    def _chord(self, across: Floats) -> tuple[Floats, Floats]:
+        """The rear and front of the footprint on the line that passes each point."""
+        if isinstance(self.footprint, Disk):
+            half = np.sqrt(np.maximum(self._squares - across * across, _ZERO))
+            return -half, half
+        rear, front = np.zeros_like(across), np.zeros_like(across)
+        near = np.flatnonzero(np.abs(across) < self.footprint.reach)
+        margin = self.margin[near]
+        middle = self.footprint.outline[:, 1].mean()
+        rears, fronts = self.footprint.chords(
+            across[near] + np.copysign(margin, across[near] - middle)
+        )
+        rear[near] = rears[:, 0] + margin
+        front[near] = rears[:, 0] + (fronts - rears).sum(axis=1) - margin
+        return rear, front
+
+    def _hide(
+        self, start: complex, heading: complex, length: float,
+        enter: Floats, leave: Floats, covered: Floats,
+    ) -> None:  # fmt: skip
+        """Cut each point's stretch of the leg down to where it is in sight."""
+        assert self.views
+        near = covered.nonzero()[0]
+        count = int(length / self.views.step) + 1
+        step = length / count
+        edges = np.arange(count + 1, dtype=np.float32) * step
+        cells = self.views.cell(start + (np.arange(count) + 0.5) * (step * heading))
+        seen = self.views.table.take(cells[:, None] + self.keys[near], mode="clip")
+        bounds = np.minimum(np.maximum(edges[:, None], enter[near]), leave[near])
+        shares = (bounds[1:] - bounds[:-1]) * seen
+        covered[near] = shares.sum(axis=0)
+        seen = shares > 0
+        enter[near] = np.maximum(bounds[0], length - (seen * edges[:0:-1, None]).max(axis=0))
+        leave[near] = np.minimum(bounds[-1], (seen * edges[1:, None]).max(axis=0))
+
+    @cached_property
+    def _squares(self) -> Floats:
+        return (np.maximum(self.footprint.reach - self.margin, 0) ** 2).astype(np.float32)
+
+    @cached_property
+    def _compact(self) -> tuple[complex, Any, Any, Any, Any]:
+        """Single precision halves the time, and is enough about an origin among the points."""
+        origin = self.places.item(0)
+        local = self.places - origin
+        arrays = (local.real, local.imag, self.production, self.consumption)
+        x, y, production, consumption = (array.astype(np.float32) for array in arrays)
+        return origin, x, y, production, consumption
+
+
+_ARRAYS = ("index", "places", "production", "consumption", "margin", "spots", "keys")
+
+
+class Leg:
+    """A straight leg at one speed, or else `fixed`: the rest of a route, which is not to change."""
+
+    __slots__ = ("_back", "_balance", "end", "fixed", "seconds", "speed", "start")
+
+    def __init__(self, start: complex, end: complex, speed: float) -> None:
+        self.start, self.end, self.speed = start, end, speed
+        self.seconds = abs(end - start) / speed
+        self.fixed = False
+        self._balance: Balance | None = None
+        self._back: Leg | None = None
+
+    @staticmethod
+    def standing_for(legs: list[Leg], targets: Targets) -> Leg:
+        """One fixed leg with the effect of all `legs`."""
+        leg = Leg(legs[0].start, legs[-1].end, legs[0].speed)
+        leg.seconds, leg.fixed = sum(own.seconds for own in legs), True
+        leg._balance = fold(legs, targets)
+        return leg
+
+    def balance(self, targets: Targets) -> Balance:
+        """The leg's balance, which is kept: a leg is only ever asked about one set of targets."""
+        if self._balance is None:
+            self._balance = targets.balance(self.start, self.end, self.speed)
+        return self._balance
+
+    def backwards(self) -> Leg:
+        """The leg driven the other way."""
+        if self._back is None:
+            self._back = back = Leg(self.end, self.start, self.speed)
+            back.seconds, back.fixed = self.seconds, self.fixed
+            back._balance = self._balance and self._balance.backwards()
+        return self._back
+
+
+def fold(legs: list[Leg], targets: Targets) -> Balance:
+    """The balance of `legs` in turn, with nothing kept."""
+    runs = (legs[first : first + _RUN] for first in range(0, len(legs), _RUN))
+    return reduce(Balance.then, (_fold_near(run, targets) for run in runs))
+
+
+def _fold_near(legs: list[Leg], targets: Targets) -> Balance:
+    """The same, with work only on the points in a box round the legs; at the rest, they grow."""
+    corners, reach = np.array([legs[0].start, *(leg.end for leg in legs)]), targets.footprint.reach
+    x, y = targets.places.real, targets.places.imag
+    near = np.flatnonzero((x > corners.real.min() - reach) & (x < corners.real.max() + reach))
+    near = near[(y[near] > corners.imag.min() - reach) & (y[near] < corners.imag.max() + reach)]
+    grown = (targets.production * sum(leg.seconds for leg in legs)).astype(np.float32)
+    total = np.tile(grown, (4, 1))
+    if len(near):
+        some = targets.select(near)
+        total[:, near] = reduce(
+            Balance.then, (some.balance(leg.start, leg.end, leg.speed) for leg in legs)
+        )
+    return Balance(*total)
+
+
+def legs_through(line: list[complex], speed: float) -> list[Leg]:
+    """The legs between the vertices of an open line."""
+    return [Leg(a, b, speed) for a, b in pairwise(line) if a != b]

@@ -1,0 +1,166 @@
+"""One robot's route for its share of the points: drafted, annealed, checked exactly and mended."""
+
+from __future__ import annotations
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from persist_ros.model.arrays import Ints
+from persist_ros.model.robot import Robot
+from persist_ros.model.task import Task
+from persist_ros.planning.planner import DEFAULT_RESERVE
+from persist_ros.routing.annealing import Search
+from persist_ros.routing.budget import Budget
+from persist_ros.routing.drafts import Drafter
+from persist_ros.routing.exact import Driven, drive
+from persist_ros.routing.legs import Leg, Targets, fold, legs_through
+from persist_ros.routing.mending import add_spurs, tighten, with_spur
+from persist_ros.routing.ordering import connect
+from persist_ros.routing.places import Line, to_places
+from persist_ros.routing.scout import Scout
+from persist_ros.routing.turns import Turns
+
+_STEPS_A_PAIR = 25  # of the draft's legs, since changes of order grow with its square
+_STEPS = (4000, 100_000)  # the fewest and the most, at an effort of 1
+_STEPS_A_LANE = 40  # lanes are nearly right as they are drafted
+_KICKS = 10
+_HOT, _WARM, _COLD = 0.15, 0.02, 0.005  # temperatures, in reaches of driving
+_LEAST_PASS = 0.05  # reaches for which any point must be covered in a lap, however fast it clears
+_MENDINGS = 4
+_GRAZED = 0.25  # share of the footprint's reach; under `trim`, a point with less is not sought out
+
+
+class Router:
+    """Designs the route of `robot`, which is to serve the points `index` of `task`."""
+
+    def __init__(self, task: Task, robot: Robot, scout: Scout, index: Ints, budget: Budget) -> None:
+        self._task, self._robot, self._scout, self._index = task, robot, scout, index
+        self._budget, self._effort = budget, task.design.effort
+        rng, turns = random.Random(task.design.seed), Turns(robot, scout.floor)
+        pins = scout.floor.nearest(to_places(pinned_places(robot))).tolist()
+        reserve = DEFAULT_RESERVE if task.reserve is None else task.reserve
+        self._search = Search(robot, scout.roadmap, turns, reserve, set(pins), rng, budget)
+        self._drafter = Drafter(scout, robot, turns, pins, _KICKS * min(self._effort, 10), rng)
+        self._targets = scout.targets(robot, *scout.thin(index))
+        self._lanes = False
+        self._legs = self._draft(pins)
+
+    @property
+    def servable(self) -> int:
+        """How many of the points that stand for its share the robot can serve."""
+        return len(self._targets.index)
+
+    def estimate(self) -> float:
+        """About the peak that the route will have, for comparing one share with another."""
+        if not self.servable:
+            return 0.0
+        steps = 0 if self._lanes else min(60 * len(self._legs), 3000)
+        return self._search.estimate(self._targets, self._anneal(self._legs, steps, _WARM))
+
+    def design(self, share: float = 1.0) -> Driven:
+        """The route. `share` scales the most steps that the search may take."""
+        count, (fewest, most) = len(self._legs), _STEPS
+        steps = max(_STEPS_A_PAIR * count**2 * self._unevenness(), fewest)
+        steps = int(min(_STEPS_A_LANE * count if self._lanes else steps, most * share))
+        self._budget.begin(f"Designing the route of {self._robot.name}", int(steps * self._effort))
+        legs = self._anneal(self._legs, steps, _COLD if self._lanes else _HOT)
+        for done in range(_MENDINGS + 1):
+            driven = drive(self._task, self._robot, _vertices(legs))
+            missed = self._sought(np.setdiff1d(self._index, driven.served))
+            if not len(missed) or done == _MENDINGS:
+                return driven
+            legs = self._mend(legs, missed, done)
+            legs = self._anneal(legs, min(steps // 10, 300 * len(missed) + 30 * count), _COLD)
+        raise AssertionError("unreachable")
+
+    def _draft(self, pins: Line) -> list[Leg]:
+        targets, drafter = self._targets, self._drafter
+        if not self.servable:
+            places = self._scout.floor.places
+            return self._closed(
+                connect(pins or [places.item(len(places) // 2)], self._scout.roadmap)
+            )
+        self._lanes = drafter.suits_lanes(targets)
+        plain = drafter.plain(targets, self._lanes)
+        drafts = [self._closed(plain)]
+        self._lap = sum(leg.seconds for leg in drafts[0])
+        self._targets = targets = self._tempered(targets)
+        if busy := drafter.busy(targets, self._lanes, plain):
+            drafts.append(self._closed(busy))
+        legs = min(drafts, key=lambda legs: self._search.estimate(targets, legs))
+        return self._with_spurs(legs)
+
+    def _closed(self, route: Line) -> list[Leg]:
+        """The legs of a route. One of a single place becomes a short way there and back."""
+        speed, roadmap = self._robot.speed.max, self._scout.roadmap
+        if len(set(route)) == 1:
+            apart = np.abs(roadmap.floor.places - route[0])
+            other = roadmap.floor.places.item(
+                np.argmin(
+                    np.where(apart > 0, np.abs(apart - self._scout.footprint.reach / 4), 1e99)
+                )
+            )
+            way = roadmap.way(route[0], other)
+            route = [route[0], *way, other, *way[::-1]]
+        return legs_through([*route, route[0]], speed)
+
+    def _tempered(self, targets: Targets) -> Targets:
+        """With no consumption so high that the merest graze would serve a point."""
+        least = _LEAST_PASS * self._scout.footprint.reach / self._robot.speed.max
+        highest = targets.production * max(self._lap / least, 10.0)
+        return replace(targets, consumption=np.minimum(targets.consumption, highest))
+
+    def _unevenness(self) -> float:
+        """How many times more the search has to do, since busy points call for more legs."""
+        rates = self._targets.production
+        return min(float(rates.max() / np.quantile(rates, 0.25)), 16.0) if len(rates) else 1.0
+
+    def _anneal(self, legs: list[Leg], steps: int, heat: float) -> list[Leg]:
+        steps = math.ceil(steps * self._effort)
+        if not steps or not self.servable:
+            return legs
+        return self._search.anneal(self._targets, legs, steps, heat)
+
+    def _sought(self, index: Ints) -> Ints:
+        """Those of some points that are worth a detour."""
+        scout = self._scout
+        if self._task.trim:
+            depth = 1 - np.abs(scout.nearest[index] - scout.places[index]) / scout.footprint.reach
+            return index[scout.plain[index] & (depth > _GRAZED)]
+        return index[~np.isnan(scout.glimpses(index))]
+
+    def _with_spurs(self, legs: list[Leg]) -> list[Leg]:
+        """With a spur to each target that the legs seem to miss."""
+        targets, seconds = self._targets, sum(leg.seconds for leg in legs)
+        missed = fold(legs, targets).whole > targets.production * seconds * (1 - 1e-4)
+        missed &= np.isin(targets.index, self._sought(targets.index[missed]))
+        return add_spurs(legs, targets.select(np.flatnonzero(missed)), self._search)
+
+    def _mend(self, legs: list[Leg], missed: Ints, done: int) -> list[Leg]:
+        """Make the search see that points were `missed`; failing that, pin a place for each."""
+        scout, stubborn = self._scout, missed
+        if self.servable and done < _MENDINGS - 1:
+            new = np.setdiff1d(missed, self._targets.index)
+            self._targets = tighten(self._targets, missed, legs, scout)
+            more = scout.targets(self._robot, *scout.thin(new))
+            self._targets = self._targets.joined(self._tempered(more))
+            legs = self._with_spurs(legs)
+            stubborn = np.setdiff1d(new, scout.targets(self._robot, new, np.zeros(len(new))).index)
+            stubborn = stubborn[:0] if self._task.trim else stubborn
+        for place in np.unique(scout.glimpses(scout.thin(stubborn)[0])).tolist():
+            if place not in self._search.pins:
+                self._search.pins.add(place)
+                legs = with_spur(legs, place, self._search)[0]
+        return legs
+
+
+def pinned_places(robot: Robot) -> list[tuple[float, float]]:
+    """The places that a robot's route must pass."""
+    return [*robot.via, *((stop.x, stop.y) for stop in robot.stops)]
+
+
+def _vertices(legs: list[Leg]) -> Line:
+    return [leg.start for leg in legs]
