@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +20,24 @@ from persist_ros.routing.roadmap import Roadmap
 from persist_ros.routing.turns import Turns
 
 _ROUND = 40  # steps before the window moves on
-_COLDEST = 0.002  # the last temperature, in reaches of driving
-_SQUARINGS = (3, 4, 5, 6)  # the norm's power rises from 8 to 64
+_SQUARINGS = ((0.06, 3), (0.025, 4), (0.008, 5), (0.0, 6))  # by heat, the norm's power: 8 to 64
+_LEEWAY = 0.2  # share of the lap beyond the highest points' gap that one change may add
 _LAP_WEIGHT = 0.03  # of the lap's logarithm, which keeps stretches that set no peak short
-_MOST_LEGS = 90  # a longer route is annealed a stretch at a time
+MOST_LEGS = 120  # a longer route is annealed a stretch at a time
 _STRETCH = 40
 _WITNESSES = 100  # the highest points, which every stretch must answer to
 _LOST = 8.0  # reaches of driving that the search will spend to keep one point stable
+
+
+class Cooling(NamedTuple):
+    """The `first` and `last` heat of a search, which mostly works `near` some places if any.
+
+    At a heat of h it takes changes that cost about h reaches of driving between two visits.
+    """
+
+    first: float
+    last: float
+    near: Sequence[complex] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,26 +67,29 @@ class Search:
         short = float(self.shortage(targets, balance, seconds).mean())
         return float(balance.peaks().max()) * self.slowing(legs, seconds) * (1 + 10 * short)
 
-    def anneal(self, targets: Targets, legs: list[Leg], steps: int, heat: float) -> list[Leg]:
-        """A better route after `steps` steps.
-
-        At first it takes changes that cost about `heat` reaches of driving between two visits.
-        """
-        if len(legs) <= _MOST_LEGS:
+    def anneal(self, targets: Targets, legs: list[Leg], steps: int, cooling: Cooling) -> list[Leg]:
+        """A better route after `steps` steps."""
+        if len(legs) <= MOST_LEGS:
             fresh = [Leg(leg.start, leg.end, leg.speed) for leg in legs]
-            return _Annealer(self, targets, fresh).run(steps, heat)
+            return _Annealer(self, targets, fresh).run(steps, cooling)
         count = math.ceil(len(legs) / _STRETCH)
-        peaks = fold(legs, targets).peaks()
-        for size in np.diff(np.linspace(0, len(legs), count + 1).astype(int)).tolist():
+        sizes = np.diff(np.linspace(0, len(legs), count + 1).astype(int))
+        starts, peaks = np.array([leg.start for leg in legs]), fold(legs, targets).peaks()
+        owner = np.repeat(np.arange(count), sizes)
+        homes = [owner[np.argmin(np.abs(starts - place))] for place in cooling.near]
+        for k, size in enumerate(sizes.tolist()):
             stretch, rest = legs[:size], legs[size:]
-            if not self.budget.expired:
-                stretch = self._anneal_stretch(targets, peaks, stretch, rest, steps // count, heat)
+            near = [place for place, home in zip(cooling.near, homes, strict=True) if home == k]
+            share = steps * len(near) // len(homes) if homes else steps // count
+            if share and not self.budget.expired:
+                own = cooling._replace(near=near)
+                stretch = self._anneal_stretch(targets, peaks, stretch, rest, share, own)
             legs = rest + stretch
         return legs
 
     def _anneal_stretch(
         self, targets: Targets, peaks: Floats,
-        stretch: list[Leg], rest: list[Leg], steps: int, heat: float,
+        stretch: list[Leg], rest: list[Leg], steps: int, cooling: Cooling,
     ) -> list[Leg]:  # fmt: skip
         seconds = sum(leg.seconds for leg in stretch)
         touched = fold(stretch, targets).whole < targets.production * seconds * (1 - 1e-4)
@@ -81,7 +97,7 @@ class Search:
         near = targets.select(np.flatnonzero(touched))
         others = Leg.standing_for(rest, near)
         fresh = [Leg(leg.start, leg.end, leg.speed) for leg in stretch]
-        found = _Annealer(self, near, [*fresh, others]).run(steps, heat)
+        found = _Annealer(self, near, [*fresh, others]).run(steps, cooling)
         at = next(k for k, leg in enumerate(found) if leg.fixed)
         stretch = found[at + 1 :] + found[:at]
         if found[at].start == others.start:
@@ -97,36 +113,61 @@ class _Annealer:
             search.roadmap, robot.speed, robot.footprint.reach, search.pins, self._wanted, self._rng
         )
         self._production = targets.production.astype(np.float32)
-        self._squarings, self._unit = _SQUARINGS[0], 0.0
+        self._squarings, self._unit, self._gap = 0, 0.0, 0.0
+        self._best, self._lowest = legs, math.inf
         self._spots: list[complex] = []
         self._focus(legs, 0)
 
-    def run(self, steps: int, heat: float) -> list[Leg]:
-        rounds, moves, rng = max(steps // _ROUND, 1), self._moves, self._rng
-        best, lowest = moves.legs, math.inf
+    def run(self, steps: int, cooling: Cooling) -> list[Leg]:
+        rounds, moves = max(steps // _ROUND, 1), self._moves
         for done in range(rounds):
             if not self._search.budget.spend(_ROUND):
                 break
-            squarings = _SQUARINGS[done * len(_SQUARINGS) // rounds]
-            self._focus(moves.legs, rng.randrange(len(moves.legs)))
-            if squarings != self._squarings or not done:
+            heat = cooling.first * (cooling.last / cooling.first) ** (done / rounds)
+            squarings = next(count for least, count in _SQUARINGS if heat >= least)
+            self._focus(moves.legs, self._first_leg(cooling.near))
+            if squarings != self._squarings:
                 self._squarings = squarings
                 self._calibrate()
-                lowest = self._cost(best, [leg.balance(self._targets) for leg in best])
-            temperature = self._unit * heat * (min(_COLDEST / heat, 1.0)) ** (done / rounds)
-            cost = self._cost(moves.legs, self._balances([Span(0, len(moves.legs))]))
-            for _ in range(_ROUND):
-                proposal = moves.propose()
-                legs = self._legs(proposal) if proposal else []
-                if not proposal or len(legs) < 2:
-                    continue
-                tried = self._cost(legs, self._balances(proposal))
-                if tried < cost - temperature * math.log(1 - rng.random()):
-                    cost = tried
-                    self._take(legs, proposal)
-                    if cost < lowest:
-                        best, lowest = legs, cost
-        return best
+                balances = [leg.balance(self._targets) for leg in self._best]
+                self._lowest = self._cost(self._best, balances)
+            self._round(heat)
+        return self._best
+
+    def _round(self, heat: float) -> None:
+        moves, rng, robot = self._moves, self._rng, self._search.robot
+        total, seconds = self._present()
+        cost = self._cost(moves.legs, [total])
+        # A longer lap pays only by shorter gaps, fewer turns, or serving points that were short.
+        leeway = _LEEWAY * max(seconds - self._gap, 0.0) * robot.speed.max
+        leeway += self._search.turns.quarter_turn(math.inf) * robot.speed.max
+        if self._search.shortage(self._targets, total, seconds).any():
+            leeway += _LOST * robot.footprint.reach
+        for _ in range(_ROUND):
+            luck = -heat * math.log(1 - rng.random())
+            moves.allowance = 1.5 * luck * robot.footprint.reach + leeway * rng.random() ** 2
+            proposal = moves.propose()
+            legs = self._legs(proposal) if proposal else []
+            if not proposal or len(legs) < 2:
+                continue
+            lap = sum([leg.seconds for leg in legs])
+            if (lap - seconds) * robot.speed.max > moves.allowance:
+                continue
+            tried = self._cost(legs, self._balances(proposal))
+            if tried < cost + luck * self._unit:
+                cost, seconds = tried, lap
+                self._take(legs, proposal)
+                if cost < self._lowest:
+                    self._best, self._lowest = legs, cost
+
+    def _first_leg(self, near: Sequence[complex]) -> int:
+        """Where the next window begins: anywhere, or mostly so that it passes one of `near`."""
+        legs, rng = self._moves.legs, self._rng
+        if not near or rng.random() < 0.2:
+            return rng.randrange(len(legs))
+        place = rng.choice(near)
+        nearest = min(range(len(legs)), key=lambda k: abs(legs[k].start - place))
+        return (nearest - rng.randrange(WINDOW + 1)) % len(legs)
 
     def _focus(self, legs: list[Leg], first: int) -> None:
         """Begin the route at leg `first`, and forget what was known of the legs past the window."""
@@ -149,7 +190,7 @@ class _Annealer:
         """Find what one reach of driving adds to the cost, in the gaps that set the peak."""
         robot, peaks = self._search.robot, self._present()[0].peaks()
         high = peaks >= 0.8 * peaks.max()
-        gap = float(np.median(peaks[high] / self._production[high]))
+        self._gap = gap = float(np.median(peaks[high] / self._production[high]))
         self._unit = min(robot.footprint.reach / robot.speed.max / gap, 0.25)
 
     def _cost(self, legs: list[Leg], balances: list[Balance]) -> float:

@@ -13,6 +13,7 @@ from persist_ros.model.errors import InfeasibleError, InputError
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
+from persist_ros.planning.analysis.evaluation import assess
 from persist_ros.planning.course.course import lay_course
 from persist_ros.planning.problem import Problem, prepare
 from persist_ros.routing.places import Line, to_places, to_points
@@ -46,9 +47,9 @@ class Driven:
         """(m,) each point's peak with the robot at top speed; infinite if it is not served."""
         if not len(self.served):
             return np.full(len(self.problem.task.points), np.inf)
-        return np.nan_to_num(
-            self.problem.assess(self.problem.fastest).peaks, nan=np.inf, posinf=np.inf
-        )
+        problem = self.problem
+        peaks = assess(problem.task, problem.demand, problem.plans(problem.fastest)).peaks
+        return np.where(np.isnan(peaks), np.inf, peaks)
 
 
 def drive(task: Task, robot: Robot, route: Line) -> Driven:

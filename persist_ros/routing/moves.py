@@ -46,6 +46,7 @@ class Moves:
         self._pins, self._wanted, self._rng = pins, wanted, rng
         self.legs: list[Leg] = []
         self.window = 0
+        self.allowance = math.inf  # metres that a change may add, and still be worth scoring
         weights = {
             self._nudge: 6, self._slide: 3, self._shift: 2, self._split: 2, self._drop: 2,
             self._merge: 1, self._pace: 1, self._visit: 2, self._reverse: 3, self._relocate: 2,
@@ -108,6 +109,9 @@ class Moves:
         place = min((self._wanted(), self._wanted()), key=lambda p: abs(p - start) + abs(p - end))
         back = (start + end) / 2 - place
         place += back * min(self._rng.random() * self._reach / (abs(back) + 1e-9), 1.0)
+        old = sum(abs(leg.end - leg.start) for leg in self.legs[i : i + count])
+        if abs(place - start) + abs(place - end) - old > self.allowance:
+            return None
         if not self._roadmap.floor.clear(place, place):
             return None
         new = self._link(start, place) + self._link(place, end)
@@ -119,6 +123,8 @@ class Moves:
         if j is None or leg.fixed:
             return None
         other = self.legs[j]
+        if self._too_long([leg, other], leg.start - other.start, leg.end - other.end):
+            return None
         return [
             Span(0, i),
             *self._link(leg.start, other.start),
@@ -139,6 +145,9 @@ class Moves:
         other, backwards = self.legs[j], self._rng.random() < 0.5
         if backwards:
             first, final = final, first
+        old, gap = [self.legs[i], self.legs[last], other], self.legs[i].start - self.legs[last].end
+        if self._too_long(old, gap, other.start - first, final - other.end):
+            return None
         return [
             Span(0, i),
             *self._link(self.legs[i].start, self.legs[last].end),
@@ -157,6 +166,10 @@ class Moves:
         drawn = self._rng.choices(range(after + 1, len(legs)), k=1 + len(legs) // 5)
         j = min(drawn, key=lambda k: abs(legs[k].start - start) + abs(legs[k].end - end))
         return None if legs[j].fixed else j
+
+    def _too_long(self, old: list[Leg], *new: complex) -> bool:
+        """Whether even straight `new` steps would add too much, which saves finding their ways."""
+        return sum(map(abs, new)) - sum(abs(leg.end - leg.start) for leg in old) > self.allowance
 
     def _redraw(self, i: int, count: int, between: list[complex]) -> Proposal | None:
         """Replace `count` legs from `i` by straight ones through `between`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +12,8 @@ import numpy as np
 from persist_ros.model.arrays import Ints
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
-from persist_ros.planning.planner import DEFAULT_RESERVE
-from persist_ros.routing.annealing import Search
+from persist_ros.planning.choice import DEFAULT_RESERVE
+from persist_ros.routing.annealing import MOST_LEGS, Cooling, Search
 from persist_ros.routing.budget import Budget
 from persist_ros.routing.drafts import Drafter
 from persist_ros.routing.exact import Driven, drive
@@ -23,11 +24,12 @@ from persist_ros.routing.places import Line, to_places
 from persist_ros.routing.scout import Scout
 from persist_ros.routing.turns import Turns
 
-_STEPS_A_PAIR = 25  # of the draft's legs, since changes of order grow with its square
+_STEPS_A_LEG = 300  # of the draft, where the rates are even
 _STEPS = (4000, 100_000)  # the fewest and the most, at an effort of 1
 _STEPS_A_LANE = 40  # lanes are nearly right as they are drafted
+_STEPS_A_MISS = 800
 _KICKS = 10
-_HOT, _WARM, _COLD = 0.15, 0.02, 0.005  # temperatures, in reaches of driving
+_HOT, _WARM, _COLD = 0.15, 0.02, 0.002  # heats, in reaches of driving
 _LEAST_PASS = 0.05  # reaches for which any point must be covered in a lap, however fast it clears
 _MENDINGS = 4
 _GRAZED = 0.25  # share of the footprint's reach; under `trim`, a point with less is not sought out
@@ -57,24 +59,34 @@ class Router:
         """About the peak that the route will have, for comparing one share with another."""
         if not self.servable:
             return 0.0
-        steps = 0 if self._lanes else min(60 * len(self._legs), 3000)
-        return self._search.estimate(self._targets, self._anneal(self._legs, steps, _WARM))
+        steps = 0 if self._lanes else min(30 * len(self._legs), 2000)
+        return self._search.estimate(self._targets, self._anneal(self._legs, steps, _WARM, _COLD))
 
     def design(self, share: float = 1.0) -> Driven:
         """The route. `share` scales the most steps that the search may take."""
         count, (fewest, most) = len(self._legs), _STEPS
-        steps = max(_STEPS_A_PAIR * count**2 * self._unevenness(), fewest)
+        steps = max(_STEPS_A_LEG * count * self._unevenness(), fewest)
         steps = int(min(_STEPS_A_LANE * count if self._lanes else steps, most * share))
         self._budget.begin(f"Designing the route of {self._robot.name}", int(steps * self._effort))
-        legs = self._anneal(self._legs, steps, _COLD if self._lanes else _HOT)
-        for done in range(_MENDINGS + 1):
-            driven = drive(self._task, self._robot, _vertices(legs))
-            missed = self._sought(np.setdiff1d(self._index, driven.served))
-            if not len(missed) or done == _MENDINGS:
-                return driven
-            legs = self._mend(legs, missed, done)
-            legs = self._anneal(legs, min(steps // 10, 300 * len(missed) + 30 * count), _COLD)
-        raise AssertionError("unreachable")
+        legs = self._legs
+        if not self._lanes:
+            legs, steps = self._anneal(legs, steps * 2 // 3, _HOT, _WARM), steps // 3
+            legs = self._mend(legs, self._check(legs)[1], last=False)
+        legs = self._anneal(legs, steps, 2 * _COLD if self._lanes else _WARM, _COLD)
+        driven, missed = self._check(legs)
+        for left in reversed(range(_MENDINGS)):
+            if len(missed):
+                legs = self._mend(legs, missed, last=not left)
+                near = self._scout.nearest[self._scout.thin(missed)[0]].tolist()
+                steps_now = min(steps // 3, _STEPS_A_MISS * len(near))
+                legs = self._anneal(legs, steps_now, _WARM / 2, _COLD, near)
+                driven, missed = self._check(legs)
+        return driven
+
+    def _check(self, legs: list[Leg]) -> tuple[Driven, Ints]:
+        """What the planner makes of `legs`, and the points missed that are worth a detour."""
+        driven = drive(self._task, self._robot, [leg.start for leg in legs])
+        return driven, self._sought(np.setdiff1d(self._index, driven.served))
 
     def _draft(self, pins: Line) -> list[Leg]:
         targets, drafter = self._targets, self._drafter
@@ -88,7 +100,9 @@ class Router:
         drafts = [self._closed(plain)]
         self._lap = sum(leg.seconds for leg in drafts[0])
         self._targets = targets = self._tempered(targets)
-        if busy := drafter.busy(targets, self._lanes, plain):
+        if (self._lanes or len(plain) > MOST_LEGS) and (
+            busy := drafter.busy(targets, self._lanes, plain)
+        ):
             drafts.append(self._closed(busy))
         legs = min(drafts, key=lambda legs: self._search.estimate(targets, legs))
         return self._with_spurs(legs)
@@ -118,11 +132,13 @@ class Router:
         rates = self._targets.production
         return min(float(rates.max() / np.quantile(rates, 0.25)), 16.0) if len(rates) else 1.0
 
-    def _anneal(self, legs: list[Leg], steps: int, heat: float) -> list[Leg]:
+    def _anneal(
+        self, legs: list[Leg], steps: int, first: float, last: float, near: Sequence[complex] = ()
+    ) -> list[Leg]:
         steps = math.ceil(steps * self._effort)
         if not steps or not self.servable:
             return legs
-        return self._search.anneal(self._targets, legs, steps, heat)
+        return self._search.anneal(self._targets, legs, steps, Cooling(first, last, near))
 
     def _sought(self, index: Ints) -> Ints:
         """Those of some points that are worth a detour."""
@@ -139,10 +155,10 @@ class Router:
         missed &= np.isin(targets.index, self._sought(targets.index[missed]))
         return add_spurs(legs, targets.select(np.flatnonzero(missed)), self._search)
 
-    def _mend(self, legs: list[Leg], missed: Ints, done: int) -> list[Leg]:
+    def _mend(self, legs: list[Leg], missed: Ints, last: bool) -> list[Leg]:
         """Make the search see that points were `missed`; failing that, pin a place for each."""
         scout, stubborn = self._scout, missed
-        if self.servable and done < _MENDINGS - 1:
+        if self.servable and len(missed) and not last:
             new = np.setdiff1d(missed, self._targets.index)
             self._targets = tighten(self._targets, missed, legs, scout)
             more = scout.targets(self._robot, *scout.thin(new))
@@ -160,7 +176,3 @@ class Router:
 def pinned_places(robot: Robot) -> list[tuple[float, float]]:
     """The places that a robot's route must pass."""
     return [*robot.via, *((stop.x, stop.y) for stop in robot.stops)]
-
-
-def _vertices(legs: list[Leg]) -> Line:
-    return [leg.start for leg in legs]

@@ -60,7 +60,8 @@ class Views:
         near = apart < self._reach + 1.5 * step
         spare[near] = floor.spare(corners[near])
         counts, seen = spare > -0.6 * self._berth, np.zeros(corners.shape, dtype=bool)
-        seen[counts] = self._sight.visible(to_points(corners[counts]), to_points(targets[counts]))
+        # Sight is mutual, and there are fewer points than corners to look from.
+        seen[counts] = self._sight.visible(to_points(targets[counts]), to_points(corners[counts]))
         table = _any_corner(seen) & ~_any_corner(counts & ~seen)
 
         centres = corners[:, :-1, :-1] + step * (0.5 + 0.5j)
