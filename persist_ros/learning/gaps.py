@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from persist_ros.learning.series import Series
 from persist_ros.learning.visits import KEPT, Ends, row_medians
 from persist_ros.model.arrays import Floats, Ints
 
+UNTIMED = "on arrival, with each visit taken to clear its place"
 _LATE_SHARE = 0.15  # of the low first readings are zero, if the logger misses the start of visits
+_LOW_READINGS = 10  # with fewer, that cannot be told
 _LAPS_AROUND = (-2, -1, 1, 2)
 
 
@@ -43,50 +46,62 @@ def from_visits(series: Series) -> Gaps:
         series.times[first[1:]] - series.times[last[:-1]]
     )[pairs]
     fall = visits.fall_rate(consumption, np.clip(rough, 0.0, consumption / 2))
-    interval = ratio(series.times[last] - series.times[first], count - 1.0)
-    interval = np.where(count > 1, interval, series.interval)
+    interval = np.full(len(first), series.interval)
+    if not series.interval:  # a reading at a random time is late by a whole interval on average
+        within = max(len(series.times) - len(first), 1)
+        interval[:] = 2 * (series.times[last] - series.times[first]).sum() / within
     again = pairs + 1
-    late = interval * _reads_late(series, series.levels[first[again]], (fall * interval)[again])
+    step = (fall * interval)[again]
+    late = interval * _reads_late(series, first[again], step, usually=bool(series.interval))
     found = visits.arrivals(*series.window(first, count, KEPT, 1), fall, late, series.floor)
     left = visits.departures(*series.window(last, count, KEPT, -1), fall, late)
     how = "during visits" + (f", every {series.interval:.3g} s" if series.interval else "")
     return Gaps(places[pairs], left.select(pairs), found.select(again), how)
 
 
-def _reads_late(series: Series, first: Floats, step: Floats) -> bool:
-    """Whether a visit's first reading comes a while after its start, when some level is gone.
+def _reads_late(series: Series, rows: Ints, step: Floats, usually: bool) -> bool:
+    """Whether the first reading of a visit, in `rows`, comes when up to a `step` is already gone.
 
     A logger that reads at the very start never finds nothing where there is a little.
     """
-    low = first < step / 2
-    if np.count_nonzero(low) < 10:
-        return bool(series.interval)
-    gone = first[low] <= np.minimum(series.floor, step[low] / 4)
-    return bool(series.interval and gone.mean() >= _LATE_SHARE)
+    first, places = series.levels[rows], series.places[rows]
+    gone = first <= np.minimum(series.floor, step / 4)
+    low = (first < step / 2) & (np.bincount(places, ~gone)[places] > 0)
+    return bool(gone[low].mean() >= _LATE_SHARE) if low.sum() >= _LOW_READINGS else usually
 
 
 def from_arrivals(series: Series, sweeps: Sequence[Sweep]) -> Gaps:
     """For a logger that reads each place once a visit, on arrival."""
+    series = _at_arrival(series)
     dwells = find_dwells(series.times, series.places, sweeps)
     rows = np.flatnonzero(series.follows & (series.times[1:] <= dwells.next_by[:-1]))
     time, level, consumption = series.times[rows], series.levels[rows], series.consumption[rows]
     gap, later, sure = series.steps[rows], series.levels[rows + 1], dwells.sure[rows]
-    usual = _usual_levels(series, dwells.visit)[rows]
+    usual, usual_later = _usual_levels(series, dwells.visit)[np.array([rows, rows + 1])]
     clearing = ratio(usual, visits.fall_rate(consumption, usual / gap))
     dwell = np.where(sure, dwells.seconds[rows], np.maximum(dwells.seconds[rows], clearing))
     dwell = np.minimum(dwell, np.where(sure, 0.99, 0.5) * gap)
     # Whether a visit cleared its place is judged by other laps: its own noise would bias the rate.
-    remains = sure & (usual > (consumption - later / (gap - dwell)) * dwell)
+    remains = sure & (usual > (consumption - usual_later / (gap - dwell)) * dwell)
     one, none = np.ones(len(rows)), np.zeros(len(rows))
     left = Ends(time + dwell * ~remains, level * remains, one, none)
     found = Ends(time + gap, later + consumption * dwell * remains, one, none)
     gaps = Gaps(series.places[rows], left, found, "on arrival, with visits timed along the route")
     if len(rows) and sure.mean() > 0.5:
-        return gaps.select(np.flatnonzero(sure))
+        timed = np.bincount(gaps.places, sure)[gaps.places] > 0
+        return gaps.select(np.flatnonzero(sure | ~timed))
     return gaps._replace(how=UNTIMED)
 
 
-UNTIMED = "on arrival, with each visit taken to clear its place"
+def _at_arrival(series: Series) -> Series:
+    """Put back what was cleared before the reading, if the logger looks only at its clock's ticks."""
+    tick = np.percentile(np.diff(np.unique(series.times)), 10)
+    rows = np.flatnonzero(series.follows) + 1
+    if not _reads_late(series, rows, tick * series.consumption[rows], usually=False):
+        return series
+    late = np.full(len(series.times), tick)
+    found = visits.arrivals(series.times[:, None], series.levels[:, None], series.consumption, late)
+    return replace(series, times=found.time, levels=found.level)
 
 
 def _usual_levels(series: Series, visit: Ints) -> Floats:

@@ -18,7 +18,8 @@ from persist_ros.learning.learner import IMPOSSIBLE, reach_of
 from persist_ros.learning.neighbours import Neighbours, typical_spacing
 from persist_ros.learning.places import find_places
 from persist_ros.learning.series import Series
-from persist_ros.model.arrays import Bools, Floats, Ints, totals
+from persist_ros.learning.stuck import find_stuck
+from persist_ros.model.arrays import Floats, Ints, totals
 from persist_ros.model.errors import InputError
 from persist_ros.model.learning import Estimate, Learning, Log
 from persist_ros.model.task import Task
@@ -27,7 +28,6 @@ Sweeps = Callable[[Floats], Sequence[Sweep]]  # how the robots cover some (k, 2)
 
 _MOST_EPOCHS, _MOST_WORK = 40, 1.5e6  # each epoch costs a pass over the places
 _EVENTS_AN_EPOCH = 200  # with fewer, no change could be told from chance
-_STUCK_ROWS, _STUCK_PLACES = 30, 3  # one value so many times running, at so many places
 
 
 class Learned(NamedTuple):
@@ -59,12 +59,13 @@ def learn(task: Task, log: Log, sweeps: Sweeps = lambda _: ()) -> Learned:
         )
     if log.levels is None:
         return _from_events(task, log, rows, nearest[rows], ignored)
+    rows = np.flatnonzero(np.isfinite(distances))  # a bad reading still tells of a visit
     places, which = find_places(log.places[rows], task.points, reach)
     near = cKDTree(task.points).query(places)[1]
     rates = [np.broadcast_to(robot.consumption, len(task.points)) for robot in task.robots]
     consumption = np.max(rates, axis=0)[near]
-    series = _series(log.times[rows], which, log.levels[rows], consumption, ignored)
-    found = _gaps(series, lambda: sweeps(places)) if series.follows.any() else None
+    series, holes = _series(log.times[rows], which, log.levels[rows], consumption, ignored)
+    found = _gaps(series, holes, lambda: sweeps(places)) if series.follows.any() else None
     if found is None or not len(found.places):
         raise InputError(
             log.source,
@@ -83,43 +84,36 @@ def learn(task: Task, log: Log, sweeps: Sweeps = lambda _: ()) -> Learned:
 
 def _series(
     times: Floats, places: Ints, levels: Floats, consumption: Floats, ignored: Counter[str]
-) -> Series:
-    """The rows by place and time, less those of a stuck sensor, and with repeats merged."""
-    stuck = _stuck(times, places, levels)
-    ignored["from a stuck sensor"] = int(stuck.sum())
-    order = np.flatnonzero(~stuck)[np.lexsort((times[~stuck], places[~stuck]))]
+) -> tuple[Series, tuple[Ints, Floats]]:
+    """The sound rows with repeats merged, and the places and times of the others."""
+    order = np.lexsort((times, places))
     times, places, levels = times[order], places[order], levels[order]
+    sound = np.abs(levels) < IMPOSSIBLE
+    stuck = find_stuck(times[sound], places[sound], levels[sound])
+    ignored["from a stuck sensor"] = int(stuck.sum())
+    sound[sound] = ~stuck
+    holes = places[~sound], times[~sound]
+    times, places, levels = times[sound], places[sound], levels[sound]
     first = np.append(True, (np.diff(times) != 0) | (np.diff(places) != 0))
     ignored["repeated"] = int((~first).sum())
     group = np.cumsum(first) - 1
     merged = totals(group, levels, 0) / np.bincount(group)
-    return Series(places[first], times[first], merged, consumption[places[first]])
+    return Series(places[first], times[first], merged, consumption[places[first]]), holes
 
 
-def _stuck(times: Floats, places: Ints, levels: Floats) -> Bools:
-    """Which rows are in a long run of one value, at places that at other times read otherwise."""
-    order = np.argsort(times, kind="stable")
-    starts = np.flatnonzero(np.append(True, np.diff(levels[order]) != 0))
-    sizes, stuck = np.diff(starts, append=len(order)), np.zeros(len(order), dtype=bool)
-    long = (sizes >= _STUCK_ROWS) & (sizes < len(order) / 2)
-    # Zero is what a cleared place reads, so a run of it must outlast all those of a normal lap.
-    spans = times[order[starts + sizes - 1]] - times[order[starts]]
-    zero = levels[order[starts]] == 0
-    usual = np.percentile(spans[zero], 90) if zero.sum() >= 10 else 0.0
-    long &= ~zero | (spans > 5 * usual)
-    for start, size in zip(starts[long], sizes[long], strict=True):
-        run = order[start : start + size]
-        stuck[run] = len(np.unique(places[run])) >= _STUCK_PLACES
-    return stuck if stuck.mean() < 0.75 else stuck & False
-
-
-def _gaps(series: Series, sweeps: Callable[[], Sequence[Sweep]]) -> gaps.Gaps:
-    """The gaps between visits, less those so long that a visit may have gone unlogged."""
+def _gaps(
+    series: Series, holes: tuple[Ints, Floats], sweeps: Callable[[], Sequence[Sweep]]
+) -> gaps.Gaps:
+    """The gaps between visits, less those with `holes`, or so long that they may hide a visit."""
     if not series.follows_the_fall:
         found = gaps.from_arrivals(series, sweeps())
     else:
         found = gaps.from_unbroken(series) if series.is_unbroken else gaps.from_visits(series)
-    found = found.select(np.flatnonzero(found.found.time > found.left.time))
+    keys = holes[0] + 1j * holes[1]  # complex numbers sort by place, then time
+    before, after = (
+        np.searchsorted(keys, found.places + 1j * end.time) for end in (found.left, found.found)
+    )
+    found = found.select(np.flatnonzero((found.found.time > found.left.time) & (before == after)))
     seconds = found.found.time - found.left.time
     usual = _medians(found.places, seconds, seconds)[found.places]
     return found.select(np.flatnonzero(seconds < visits.LONGEST_GAP * usual))
@@ -155,7 +149,9 @@ def _from_gaps(task: Task, found: gaps.Gaps, places: Floats, guess: Floats) -> E
         if epoch:
             estimator.history.turn(_kept(options, float(np.ptp(times)) / epochs))
         part = found.select(rows)
-        estimator.add(visits.rises(*part[:3], estimator.estimate.rate, lap))
+        estimator.add(
+            visits.rises(part.places, part.left, part.found, estimator.estimate.rate, lap)
+        )
         estimator.review()
     return estimator
 

@@ -11,6 +11,7 @@ from persist_ros.learning.visits import PAUSE
 from persist_ros.model.arrays import Bools, Floats, Ints
 
 _STEADY, _JITTER = 0.6, 0.3  # so many intervals within this share of the usual one make a clock
+_SIGMAS = 2.5  # of the noise, which a level must exceed to be more than zero
 _FALLING = 0.35  # of the high readings are followed by another of the same visit, if any are
 
 
@@ -43,14 +44,11 @@ class Series:
     @cached_property
     def floor(self) -> float:
         """The level under which a reading may be noise about zero."""
-        last = self.levels[np.append(self.steps > PAUSE * self.interval, True) & self._repeated]
-        high = np.percentile(self.levels, 95)
-        quiet = np.abs(last[np.abs(last) < 0.05 * high])
-        return 3 * float(np.percentile(quiet, 84)) if len(quiet) else 0.0
-
-    @cached_property
-    def _repeated(self) -> Bools:
-        return np.append(False, self.steps <= PAUSE * self.interval)
+        if len(negative := self.levels[self.levels < 0]) > 0.01 * len(self.levels):
+            return -_SIGMAS * 1.48 * float(np.median(negative))
+        still_clear = (self.levels[:-1] == 0) & (self.steps <= PAUSE * self.interval)
+        after = self.levels[1:][still_clear]  # noise that was cut off at zero shows in these
+        return _SIGMAS * float(np.percentile(after, 84)) if len(after) else 0.0
 
     @cached_property
     def follows_the_fall(self) -> bool:
@@ -78,9 +76,12 @@ class Series:
         else:
             padded = np.pad(np.where(self.follows, steps, np.nan), 1, constant_values=np.nan)
             shorter, longer = (pick(padded[:-2], padded[2:]) for pick in (np.fmin, np.fmax))
-            rose = (after > before) & ((before <= 0.05 * after) | ~(steps <= 1.5 * shorter))
-            paused = (steps > PAUSE * np.nan_to_num(longer, nan=np.inf)) & (after >= before / 3)
-            new = rose | paused | ~self.follows
+            # Two visits taken for one lose a rise, but one taken for two gives a false one.
+            brief, usual = np.percentile(steps[self.follows], (25, 50))
+            rose = (after > self.floor) & (before <= np.maximum(0.05 * after, self.floor))
+            long = (steps > 4 * brief) & (after > self.floor) & ~(steps <= 1.5 * shorter)
+            paused = long & ((after > before) | (steps > PAUSE * longer)) | (steps > 10 * usual)
+            new = rose | (paused & (after >= before / 3)) | ~self.follows
         return np.flatnonzero(np.append(True, new))
 
     def window(self, first: Ints, count: Ints, width: int, step: int) -> tuple[Floats, Floats]:

@@ -97,7 +97,10 @@ def rises(points: Ints, left: Ends, found: Ends, expected: Floats, lap: float) -
     """
     gap = found.time - left.time
     rate = np.maximum(expected[points], max(expected.mean(), 1e-30))
-    backlog = left.level / gap
+    # What was left over is judged from both ends, whose noise pulls the rate opposite ways.
+    other = np.clip(found.level - expected[points] * gap, left.level / 4, 4 * left.level)
+    share = left.level**2 / (left.level**2 + (left.level + rate * gap) ** 2)
+    backlog = left.level ** (1 - share) * other**share / gap
     scaled = _NOISE**2 * (1 / found.readings + (_SHORT_GAP * lap / gap) ** 2)
     fixed = (found.blur + left.blur) / gap**2 + _NOISE**2 * backlog * (
         (backlog + 2 * rate) / found.readings + backlog / left.readings

@@ -145,7 +145,7 @@ class LearnerNode(PersistNode):
         if header.frame_id.lstrip("/") not in ("", self._task.frame):
             remedy = f"Give the places in {self._task.frame!r}."
             raise InputError("header.frame_id", f"is {header.frame_id[:60]!r}", remedy)
-        now, lap = self._clock(), self._learner.lap
+        now, lap = self._ros_time(), self._learner.lap
         stamp = nanoseconds(header.stamp) / SECOND or now
         if math.isinf(lap) or not now:
             return None
@@ -155,13 +155,13 @@ class LearnerNode(PersistNode):
         self._newest, self._heard = stamp, time.monotonic()
         return stamp
 
-    def _clock(self) -> float:
+    def _ros_time(self) -> float:
         return float(self.get_clock().now().nanoseconds / SECOND)
 
     def _now(self) -> float:
         """The time that the messages have reached, which trails the clock while they queue."""
         recent = time.monotonic() - self._heard < _RECENT
-        return min(self._newest, self._clock()) if recent else self._clock()
+        return min(self._newest, self._ros_time()) if recent else self._ros_time()
 
     def _look_if_due(self) -> None:
         now, began = self._now(), time.monotonic()

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from persist_ros.model.learning import Estimate
 from persist_ros.model.task import Task
 from persist_ros.report import drawing
-from persist_ros.report.figures import colour_bar, new_figure
+from persist_ros.report.figures import new_figure
+from persist_ros.report.panels import colour_bar
 from persist_ros.report.tiles import tile
 
 _TILES = 20_000
@@ -30,7 +31,7 @@ def rates_figure(task: Task, estimate: Estimate) -> Figure:
         shown = values[tiles.points]
         colour_bar(axes, drawing.field(axes, tiles, shown, shown.max()), "field units/s")
         for robot in routed:
-            drawing.loop(axes, robot.route, color="0.35", linewidth=0.6)
+            drawing.closed_line(axes, robot.route, color="0.35", linewidth=0.6)
         axes.set_title(title)
     return figure
 
