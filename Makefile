@@ -87,4 +87,4 @@ test-humble: .venv-humble/.ready
 	touch $@
 
 benchmark: install
-	$(RUN) $(VENV)/bin/python -m benchmarks
+	$(RUN) $(VENV)/bin/python -m benchmarks $(BENCHMARKS)

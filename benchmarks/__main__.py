@@ -1,12 +1,12 @@
-"""Run every benchmark, and print a Markdown table."""
+"""Run the benchmarks named, or else all of them, and print a Markdown table."""
 
 from __future__ import annotations
 
 import importlib.util
-import itertools
+import sys
 from collections.abc import Iterator
 
-from benchmarks import controller, field_node, planner
+from benchmarks import controller, field_node, planner, sites
 from benchmarks.timing import Row
 
 
@@ -21,8 +21,18 @@ def _field_rows() -> Iterator[Row]:
         yield Row("The same: updates received", None, figures[f"{key}_hz"], "Hz", least=9.5)
 
 
+GROUPS = {
+    "planner": planner.measure,
+    "sites": sites.measure,
+    "controller": controller.measure,
+    "field": _field_rows,
+}
+
 if __name__ == "__main__":
-    rows = itertools.chain(planner.measure(), controller.measure(), _field_rows())
+    names = sys.argv[1:] or GROUPS
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(GROUPS)}.")
     print("| case | processor time | figure | target |\n| --- | --- | --- | --- |")
-    for row in rows:
-        print(row, flush=True)
+    for name in names:
+        for row in GROUPS[name]():
+            print(row, flush=True)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import multiprocessing
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from benchmarks import scenes
-from benchmarks.timing import Row, best_time
+from benchmarks.timing import Row, best_time, gigabytes
 from persist_ros import load_task, plan
 from persist_ros.model.task import Task
 from test.dense import Dense
@@ -59,15 +58,7 @@ def _scaling() -> Iterator[Row]:
         base, full = _seconds(vary(small)), _seconds(vary(large), 2)
         yield Row(f"10⁵ points, {name}", base)
         yield Row(f"10⁶ points, {name}", full, full / base, "× as long", most=12)
-        with multiprocessing.get_context("spawn").Pool(1) as fresh:
-            memory = fresh.apply(_gigabytes, (vary(large),))
-        yield Row(f"10⁶ points, {name}: memory", None, memory, "GB", most=2)
-
-
-def _gigabytes(task: Task) -> float:
-    plan(task)
-    with open("/proc/self/status") as status:  # getrusage would count the parent's peak too
-        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e6
+        yield Row(f"10⁶ points, {name}: memory", None, gigabytes(plan, vary(large)), "GB", most=2)
 
 
 def _teams() -> Iterator[Row]:

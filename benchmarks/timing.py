@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import time
 import timeit
 from collections.abc import Callable
@@ -35,3 +36,15 @@ class Row(NamedTuple):
 def best_time(work: Callable[[], object], repeats: int) -> float:
     """The least processor time, over all threads, of several runs."""
     return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=repeats))
+
+
+def gigabytes(work: Callable[..., object], *arguments: object) -> float:
+    """The peak resident size of a fresh process that does `work`."""
+    with multiprocessing.get_context("spawn").Pool(1) as fresh:
+        return fresh.apply(_peak_size, (work, *arguments))
+
+
+def _peak_size(work: Callable[..., object], *arguments: object) -> float:
+    work(*arguments)
+    with open("/proc/self/status") as status:  # getrusage would count the parent's peak too
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e6

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from persist_ros.cli.output import begin_command, print_json, warn_all
 from persist_ros.model.errors import InfeasibleError, InputError, PersistError
 
-COMMANDS = ("init", "inspect", "check", "plan", "simulate", "up", "report", "study")
+COMMANDS = ("init", "inspect", "check", "plan", "simulate", "up", "report", "study", "learn")
 BAD_INPUT, INFEASIBLE = 2, 3
 
 

@@ -6,10 +6,11 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from persist_ros.cli import common
-from persist_ros.cli.output import print_json, show_progress, warn
+from persist_ros.cli import common, mission
+from persist_ros.cli.output import print_json, show_progress
 
 if TYPE_CHECKING:
+    from persist_ros.model.plan import RobotPlan
     from persist_ros.planning.analysis.summary import Summary
 
 _LISTED = 10  # encounters; --json has them all
@@ -25,49 +26,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="save the plan: .json, .csv, or .plan for QGroundControl",
     )
     parser.add_argument("--plot", metavar="FILE", help="save the main figure: .png, .svg or .pdf")
+    mission.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
-    from persist_ros.formats.plans.file import plan_to_dict
+    from persist_ros.formats.plans.file import plan_to_dict, save_plan
+    from persist_ros.formats.plans.table import save_csv
     from persist_ros.planning.analysis.summary import summarise
+    from persist_ros.planning.timetable.account import timetable_json, timetable_lines
 
     common.check_output(args.output, (".json", ".csv", ".plan"), args.scenario)
     common.check_output(args.plot, (".png", ".svg", ".pdf"), args.scenario)
+    as_mission = mission.is_wanted(args)
     task = common.load(args)
     summary = summarise(task, common.make_plan(task))
-    written = _save(summary, args.output) if args.output else []
+    written, facts, lines = [], {}, []
+    if as_mission:
+        exported = mission.export(args, task, summary.plan)
+        written, facts, lines = list(exported.files), exported.facts, exported.lines
+    elif args.output:
+        (save_csv if args.output.lower().endswith(".csv") else save_plan)(summary.plan, args.output)
+        written.append(args.output)
     if args.plot:
         from persist_ros.report.figures import main_figure, save_figure
 
         save_figure(main_figure(summary), args.plot)
         written.append(args.plot)
     if args.json:
-        print_json(plan_to_dict(summary.plan) | _findings(summary))
+        print_json(
+            plan_to_dict(summary.plan) | _findings(summary) | timetable_json(summary) | facts
+        )
     else:
-        print("\n".join(_describe(summary)))
+        print("\n".join(_describe(summary) + timetable_lines(summary) + lines))
     for file in written:
         show_progress(f"Wrote {file}")
     return 0
-
-
-def _save(summary: Summary, file: str) -> list[str]:
-    from persist_ros.formats.plans import mission
-    from persist_ros.formats.plans.file import save_plan
-    from persist_ros.formats.plans.table import save_csv
-
-    if file.lower().endswith(".plan"):
-        links = {robot.name: robot.link for robot in summary.task.robots}
-        heights = {name: link.altitude for name, link in links.items() if link.altitude is not None}
-        for name in sorted(links.keys() - heights.keys()):
-            warn(
-                f"{name} has no ros.altitude, so its mission flies {mission.DEFAULT_ALTITUDE:g} m "
-                "above home. Set 0 for a ground vehicle."
-            )
-        return [str(path) for path in mission.save_mission(summary.plan, file, heights)]
-    save = save_csv if file.lower().endswith(".csv") else save_plan
-    save(summary.plan, file)
-    return [file]
 
 
 def _findings(summary: Summary) -> dict[str, Any]:
@@ -96,7 +90,8 @@ def _findings(summary: Summary) -> dict[str, Any]:
 
 def _describe(summary: Summary) -> list[str]:
     plan = summary.plan
-    bound = " (a bound for all phases)" if len(plan.robots) > 1 else ""
+    timed = plan.robots[0].slot is not None
+    bound = " (a bound for all phases)" if len(plan.robots) > 1 and not timed else ""
     lines = [
         f"Stable at all {plan.points} points, with the objective {plan.objective}.",
         f"  peak                  {plan.peak:.6g}{bound}",
@@ -108,7 +103,7 @@ def _describe(summary: Summary) -> list[str]:
         rounded = f", up to {robot.deviation:.3g} m off the route" if robot.deviation > 1e-6 else ""
         lines.append(
             f"  {robot.name}: {robot.path.length:.5g} m in {robot.period:.4g} s, "
-            f"at {robot.speeds.min():.3g} to {robot.speeds.max():.3g} m/s{rounded}"
+            f"at {robot.speeds.min():.3g} to {robot.speeds.max():.3g} m/s{rounded}" + _halts(robot)
         )
     worst = ", ".join(
         f"point {point} at ({x:.7g}, {y:.7g})"
@@ -116,8 +111,8 @@ def _describe(summary: Summary) -> list[str]:
         for x, y in [summary.task.points[point]]
     )
     lines += [f"The peak is set by {worst}.", summary.comparison(), *summary.room_for_error()]
-    if summary.encounters:
-        lines.append("Robots could collide where their routes pass within their size:")
+    if not timed and summary.encounters:
+        lines.append("Robots could collide where their courses pass within their size:")
         lines += [
             f"  {' and '.join(met.robots)} at ({met.x:.7g}, {met.y:.7g}), for {met.length:.3g} m"
             for met in summary.encounters[:_LISTED]
@@ -125,3 +120,16 @@ def _describe(summary: Summary) -> list[str]:
         if len(summary.encounters) > _LISTED:
             lines.append(f"  and {len(summary.encounters) - _LISTED} more, which --json lists")
     return lines
+
+
+def _halts(robot: RobotPlan) -> str:
+    turns = [halt.seconds for halt in robot.halts if halt.turn]
+    stops = [halt.seconds for halt in robot.halts if not halt.turn]
+    return "".join(
+        f"; {len(seconds)} {one if len(seconds) == 1 else many} ({sum(seconds):.3g} s)"
+        for seconds, one, many in (
+            (turns, "turn on the spot", "turns on the spot"),
+            (stops, "stop", "stops"),
+        )
+        if seconds
+    )

@@ -94,7 +94,7 @@ class _Job:
         results, overloads = [], []
         for number, choice in enumerate(self._choices, start=1):
             if len(self._choices) > 1:
-                self._progress.tick(f"planning group {number} of {len(self._choices)}")
+                self._progress.stage = f"group {number} of {len(self._choices)}: "
             try:
                 results.append(step(choice))
             except OverloadError as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
+from persist_ros.model.errors import InputError
 from persist_ros.model.plan import RobotPlan
+from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.demand import Demand, Part, find_demand, find_parts
 from persist_ros.planning.analysis.evaluation import peaks_at_any_phase
@@ -17,6 +20,9 @@ from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.steady_state import Schedule
 from persist_ros.planning.course.course import Course, lay_course
 from persist_ros.planning.progress import Progress
+
+MAX_ACCELERATED_CELLS = 20_000  # their rows tie every cell to the next; this takes about a minute
+MAX_BASIS_TERMS = 250_000  # cells times functions; these rows are dense, and this takes as long
 
 Times = list[Floats]  # for each robot, the seconds in each cell of its `Lap` (t_j)
 
@@ -97,8 +103,10 @@ def lay_courses(task: Task, progress: Progress) -> list[Course]:
     """Every robot's course."""
     courses = []
     for robot in task.robots:
+        _check_size(robot, robot.cells or 0)
         progress.tick(f"laying the course of {robot.name}")
         courses.append(lay_course(robot, task.site))
+        _check_size(robot, len(courses[-1].lengths))
     return courses
 
 
@@ -111,6 +119,20 @@ def separate(
         Problem(task, tuple(courses[robot] for robot in robots), demand, progress)
         for robots, demand in parts
     ]
+
+
+def _check_size(robot: Robot, cells: int) -> None:
+    """Refuse at once the combinations whose LP would take hours."""
+    where, size = f"robot {robot.name}, cells", robot.basis.size
+    if (robot.cells or 0) > MAX_ACCELERATED_CELLS and math.isfinite(robot.limits.acceleration):
+        remedy = f"Give {MAX_ACCELERATED_CELLS:,} at most, or leave it to the planner."
+        raise InputError(where, f"is {cells:,}, too many for a limit on acceleration", remedy)
+    if robot.basis.type != "rectangular" and size < cells and cells * size > MAX_BASIS_TERMS:
+        raise InputError(
+            where,
+            f"{cells:,} cells times {size:,} basis functions is more than {MAX_BASIS_TERMS:,}",
+            "Lower either, or use the rectangular basis, which is never worse.",
+        )
 
 
 def _lap(course: Course) -> Lap:

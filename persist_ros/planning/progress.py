@@ -9,16 +9,17 @@ _QUIET = 5.0  # seconds of work before the first line, and between lines
 
 
 class Progress:
-    """Passes lines of text to `listener`, if there is one."""
+    """Passes lines of text to `listener`, if there is one. Each begins with the `stage`."""
 
     def __init__(self, listener: Callable[[str], None] | None = None) -> None:
         self._listener, self._last = listener, time.process_time()
+        self.stage = ""
 
     def __call__(self, text: str) -> None:
         """Pass `text` on."""
         self._last = time.process_time()
         if self._listener:
-            self._listener(text)
+            self._listener(self.stage + text)
 
     def tick(self, text: str) -> None:
         """Pass `text` on if nothing has been said for a while."""

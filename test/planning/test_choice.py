@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from persist_ros import InfeasibleError, InputError, evaluate, load_task, plan
+from persist_ros.formats.scenario.loader import parse_task
+from persist_ros.formats.scenario.resources import examples
 from persist_ros.model.path import Path
-from persist_ros.model.robot import Limits
+from persist_ros.model.robot import Basis, Limits
 from persist_ros.model.site import Site
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.planning.diagnosis.remedies import apply_remedy
@@ -42,14 +44,8 @@ def test_no_peak_is_spent_where_the_reserve_is_ample():
 
 def survey(side):
     """The shipped survey on a grid of `side` by `side` points."""
-    task, axis = load_task("survey"), np.linspace(0, 665, side)
-    points = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
-    hills = [((200, 450), 80, 0.63), ((480, 200), 100, 0.45)]
-    production = 0.027 + sum(
-        height * np.exp(-((points - top) ** 2).sum(axis=1) / (2 * width**2))
-        for top, width, height in hills
-    )
-    return replace(task, points=points, production=production)
+    file = examples()["survey"]
+    return parse_task(file.read_text().replace("[32, 32]", f"[{side}, {side}]"), file)
 
 
 def test_trim_is_the_remedy_where_grazing_is_the_cause():
@@ -135,3 +131,15 @@ def test_a_remedy_mends_every_overloaded_robot():
     assert len(diagnosis.remedies) == 3
     for remedy in diagnosis.remedies:
         assert plan(apply_remedy(team, remedy.kind, remedy.factor)).production_tolerance > 0
+
+
+@pytest.mark.parametrize(
+    "robot",
+    [
+        {"cells": 100_000, "limits": Limits(0.5, 1.0)},
+        {"cells": 100_000, "basis": Basis("fourier", 999)},
+    ],
+)
+def test_a_combination_that_would_take_hours_is_refused_at_once(robot):
+    with pytest.raises(InputError, match="robot robot, cells"):
+        plan(simple_task(SQUARE, [[5, 0]], **robot))
