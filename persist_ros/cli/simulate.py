@@ -34,7 +34,12 @@ def run(args: argparse.Namespace) -> int:
     result = persist_ros.simulate(
         task, plan, duration=args.duration, lag=args.lag, progress=show_progress
     )
-    if not math.isclose(result.planned_peak, plan.peak, rel_tol=1e-6):
+    changing = task.learning or task.truth
+    if (
+        args.plan
+        and not changing
+        and not math.isclose(result.planned_peak, plan.peak, rel_tol=1e-6)
+    ):
         warn(f"{args.plan} was made for another scenario, where its peak was {plan.peak:.6g}.")
     if args.animate:
         from persist_ros.report.animation import save_animation
@@ -48,8 +53,11 @@ def run(args: argparse.Namespace) -> int:
         figures = ["peak", "planned_peak", "unstable", "duration", "missed"]
         figures += ["collisions", "wall_contacts", "least_gap"]
         robots = [asdict(robot) for robot in result.robots]
-        print_json({name: getattr(result, name) for name in figures} | {"robots": robots})
+        lists = {"robots": robots, "replans": [replan._asdict() for replan in result.replans]}
+        print_json({name: getattr(result, name) for name in figures} | lists)
         return 0
+    for replan in result.replans:
+        print(f"Replanned at {replan.time:.0f} s, since {replan.reason}.")
     print(f"Observed peak {result.peak:.6g} in {result.duration:.0f} simulated seconds.")
     print(f"Planned peak  {result.planned_peak:.6g}")
     if result.unstable:

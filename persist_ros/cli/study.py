@@ -18,6 +18,8 @@ _HEADINGS = {
     "tracking": "Peak in closed loop; errors in metres",
     "faults": "Peak with the faults of a real base, over {laps} laps; errors in metres",
     "objectives": "Objectives, top speed and constant speed; margins and laps in seconds",
+    "learning": "Peak in each lap for a fixed plan, for learning and for known rates; "
+    "the learned plan's steady peak",
 }
 _MOST_TRIALS = 1000
 
@@ -43,7 +45,8 @@ def run(args: argparse.Namespace) -> int:
     plan = common.make_plan(task)
     folder = _make_folder(args.output) if args.output else None
     studies = Studies(task, plan, args.seed, args.trials)
-    names = [name for name in _HEADINGS if name in (args.only or _HEADINGS)]
+    usual = [name for name in _HEADINGS if name != "learning" or task.learning or task.truth]
+    names = [name for name in _HEADINGS if name in (args.only or usual)]
     tables = {}
     shape = "{desc:10} {percentage:3.0f}%|{bar}| {elapsed}"
     with tqdm(total=len(names), bar_format=shape, mininterval=0.5) as bar:

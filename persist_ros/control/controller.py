@@ -191,14 +191,14 @@ class Controller:
         progress = pilot.progress
         gained = progress.follow(robot.pose, dt, pilot.speed) if self._state.moving else None
         if gained is None or progress.distance > self._max_distance:
-            gained = (gained or 0.0) + pilot.find(robot)
+            gained = (gained or 0.0) + pilot.find(robot, self._max_distance)
             if abs(gained) > progress.slack + self._estimator.tolerance:
                 if self._moment is not None:
                     self._watch.skip(gained)
                 gained, self._moment = 0.0, None
         if not progress.distance <= self._max_distance:
             limit = f"max_distance is {self._max_distance:.3g} m"
-            return State.OFF_ROUTE, f"{progress.distance:.3g} m from the course; {limit}"
+            return State.OFF_ROUTE, f"{progress.distance:.3g} m from the route's course; {limit}"
         pilot.way.judge(progress, robot.pose, self._estimator.tolerance)
         if pilot.way.blocked:
             return State.OFF_ROUTE, pilot.way.blocked

@@ -19,6 +19,7 @@ _FARTHEST = 1e6  # metres between poses that are worth any arithmetic
 _TREND = 0.25  # the weight of each new miss in their running mean
 _SURPRISE = 3.5**2 * _TREND / (2 - _TREND)  # that mean's square, over one miss's variance
 _CONFIRMED, _GLARING = 3, 6.0**2  # surprises in a row, or one miss's square over its variance
+_SLOW = 0.3  # share of the top speed below which a dead band is likely enough
 _NEAR = 0.1  # in metres, or seconds at the top speed if that is more
 _CHECKPOINTS = 2.0  # seconds between; a hold is noticed sooner than this on a clean pose
 LEAST_WIND = 0.02  # a share of the top speed; on the ground, less is put down to error
@@ -54,7 +55,7 @@ class Estimator:
         self._last: tuple[complex, float] | None = None
         self._trend = (0j, 0.0)
         self._surprises = 0
-        self._active = self._doubtful = False
+        self._active = self._doubtful = self._slow = False
         self.set_scale(1.0, 1.0)
 
     def set_scale(self, top_speed: float, longest_jump: float) -> None:
@@ -84,6 +85,7 @@ class Estimator:
         """Note a command. `active` is whether the robot is under way, and not stopped."""
         self._filter.history.add(time, order)
         self._doubtful = order.doubtful
+        self._slow = not self._flying and abs(order.drive) < _SLOW * self._top_speed
         if self._active and not active:
             self._forget_holds()
         self._active = active
@@ -149,7 +151,9 @@ class Estimator:
         spread, yaw_spread = kalman.variances()
         excess = abs(trend) ** 2 - _SURPRISE * (spread + noise[0])
         yaw_excess = yaw_trend**2 - _SURPRISE * (yaw_spread + noise[1])
-        learn = self._active and kalman.drives and kalman.turns and not self._doubtful
+        # At low speed, a base that falls short is more likely in its dead band than weak.
+        stalling = self._doubtful or (self._slow and self.driving.falters)
+        learn = self._active and kalman.drives and kalman.turns and not stalling
         # A slight surprise may be a jump that noise has hidden, and that the next poses will show.
         self._surprises = self._surprises + 1 if excess > 0 else 0
         if self._surprises < _CONFIRMED and abs(miss) ** 2 < _GLARING * (spread + noise[0]):

@@ -7,7 +7,7 @@ import math
 _MEMORY = 0.2, 5.0  # the least and most seconds over which motion is averaged
 _PATIENCE = 0.6  # seconds of stillness, beyond the delay and lag that are expected
 _FORGIVEN = 2.0  # seconds after which a robot that is asked for nothing is no longer held
-_STILL, _FREE = 0.25, 0.4  # shares of the expected motion
+_STILL, _FREE, _FALTERING = 0.25, 0.4, 0.7  # shares of the expected motion
 _CLEAR = 8.0  # standard deviations by which expected motion must stand out from the noise
 
 
@@ -22,6 +22,7 @@ class HoldDetector:
     def __init__(self, slowest: float) -> None:
         self.held = False
         self.answers = False  # whether it was just seen to move as told
+        self.falters = False  # whether it was just seen to move far less
         self.memory = _MEMORY[0]
         self._slowest = slowest
         self._measured = self._expected = (0j, 0j)
@@ -43,6 +44,7 @@ class HoldDetector:
         asked = self._pace > self._slowest and due > self._slowest * self.memory / 2
         still = asked and due > _CLEAR * noise and seen < _STILL * due
         self.answers = asked and seen > max(_FREE * due, _CLEAR / 2 * noise)
+        self.falters = asked and seen < _FALTERING * due - 2 * noise
         self._waited = self._waited + dt if still else 0.0
         self._idle = 0.0 if asked else self._idle + dt
         if self._waited > _PATIENCE:

@@ -64,11 +64,15 @@ class Pilot:
             self._placed, self._settled_arc = True, other._settled_arc
             self.halting.locate(self.halting.take_over(other.halting))
 
-    def find(self, robot: Estimate) -> float:
-        """Search for a robot that may have been moved; return how far along the course it was."""
+    def find(self, robot: Estimate, reach: float) -> float:
+        """Search for a robot that may have been moved; return how far along the course it was.
+
+        One that is over `reach` metres from the course keeps the place that it last had.
+        """
         progress, before = self.progress, self.progress.arc
-        progress.recover(robot.pose)
         self.way.forget()
+        if not progress.recover(robot.pose, reach):
+            return 0.0
         if not self._placed:
             self._placed = True
             self.halting.locate(kept=False)

@@ -75,9 +75,12 @@ class Progress:
         if self._pose is not None:
             self._measure(self._pose)
 
-    def recover(self, pose: Pose) -> None:
-        """Find the robot after it may have been moved, keeping to its branch if that is near."""
-        last, self._pose = self._pose, pose
+    def recover(self, pose: Pose, reach: float) -> bool:
+        """Find the robot after it may have been moved, keeping to its branch if that is near.
+
+        If it is not within `reach` metres, only `distance` changes, and the answer is False.
+        """
+        last, before = self._pose, self.arc
         if last is None:
             self.arc = self._search(pose, self._guess)
         else:
@@ -92,9 +95,12 @@ class Progress:
             if distances[nearest] < self.distance - _JUMP / 10 and cost[nearest] < np.inf:
                 self.arc = float(arcs[nearest])
                 self._measure(pose)
-            if self.distance > distances.min() + self.slack:
+            if self.distance > min(distances.min() + self.slack, reach):
                 self.arc = self._search(pose, None)
         self._measure(pose)
+        found = self.distance <= reach
+        self._pose, self.arc = (pose, self.arc) if found else (last, before)
+        return found
 
     def _search(self, pose: Pose, guess: float | None) -> float:
         """The nearest place on the course, with ties between branches settled by heading."""

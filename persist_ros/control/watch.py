@@ -24,8 +24,8 @@ class Watch:
         self.lap_time = math.nan
         self.offset = 0.0
         self._share = self._lap_elapsed = 0.0  # of the lap in hand
-        self._period = self._offset_limit = math.inf
-        self._start_up = self._age = 0.0
+        self._period = self._offset_limit = self._breeze = math.inf
+        self._start_up = self._age = self._allowed = 0.0
         self._delay = 0.0  # since the start
         self._lost: dict[str, float] = {}  # seconds since the start, by the state they passed in
         self._marks: deque[tuple[float, dict[str, float]]] = deque([(0.0, {})], maxlen=_MARKS)
@@ -42,7 +42,9 @@ class Watch:
         """Judge by `plan` from now on."""
         self._period = plan.period
         top = float(plan.speeds.max())
-        self._offset_limit = _OFFSET * max(1.0, top)
+        self._allowed = plan.waits + max(_LATE * plan.period, _SLIGHT)
+        self._offset_limit = max(_OFFSET * max(1.0, top), plan.inset)
+        self._breeze = _LATE * top
         self._start_up = _START_UP + top / plan.limits.acceleration
 
     def wait(self, elapsed: float, cause: str = "") -> None:
@@ -85,7 +87,7 @@ class Watch:
     def concern(self, traits: Traits, noise: float, timed: bool) -> str:
         """How the promise is being broken, and why. Laps that are `timed` have their own judge."""
         concerns = [self._skip[0]] if self.laps + self._share < self._skip[1] else []
-        if not timed and self.delay > max(_LATE * self._period, _SLIGHT):
+        if not timed and self.delay > self._allowed:
             late = f"{self.delay:.0f} s ({self.delay / self._period:.0%})"
             concerns.append(f"the lap is {late} late: {self._cause_of_delay(traits)}")
         if abs(self.offset) > self._offset_limit:
@@ -98,11 +100,11 @@ class Watch:
         lost = {cause: seconds - before.get(cause, 0.0) for cause, seconds in self._lost.items()}
         cause = max(lost, key=lost.__getitem__, default="")
         if cause and lost[cause] > self.delay / 3:
-            return f"the robot was {cause} for {lost[cause]:.0f} s"
+            return f"the {'state' if '_' in cause else 'robot'} was {cause} for {lost[cause]:.0f} s"
         if traits.speed_gain < 1 - _LATE / 2:
             return f"the base drives at {traits.speed_gain:.0%} of the speed commanded"
         wind = math.hypot(traits.wind_x, traits.wind_y)
-        if wind > self._offset_limit:
+        if wind > self._breeze:
             return f"a drift of {wind:.2g} m/s takes up its speed"
         return "it loses time in turning, or in getting back to its course"
 

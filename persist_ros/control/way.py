@@ -17,8 +17,9 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.motion import Pose
 from persist_ros.model.tuning import Tuning
 
-JOINED = 0.05  # metres from the course within which a robot is on it
+_JOINED = 0.05  # metres from the course within which a robot is on it
 _STEP, _MOST_STEPS = 0.1, 1200  # of a rehearsed approach, in seconds
+_ASKEW = 0.5  # radians; a car that faces further from its course has to leave it to turn
 _GRAZE = 0.02  # metres that an approach may come closer than where it starts or ends
 
 
@@ -44,7 +45,7 @@ def obstacle_on_slant(
             pose = Pose(*progress.on_course)
         places.append(pose[:2])
         feet.append(progress.on_course[:2])
-        if math.dist(places[-1], feet[-1]) < JOINED and abs(law.error) < 0.2:
+        if math.dist(places[-1], feet[-1]) < _JOINED and abs(law.error) < 0.2:
             break
     return _obstacle(reference, np.array(places), np.array(feet))
 
@@ -93,7 +94,9 @@ class Way:
         """Judge the way from `pose`, unless that is known. Within `tolerance` it is there."""
         if self._reference.plan.obstacles is None:
             return
-        if progress.distance <= (JOINED if self.straight else tolerance):
+        askew = abs(math.remainder(pose.yaw - progress.on_course[2], math.tau)) > _ASKEW
+        must_swing = askew and self._reference.plan.limits.turning_radius
+        if progress.distance <= (_JOINED if self.straight else tolerance) and not must_swing:
             self.blocked, self.straight, self._nearest = "", False, tolerance
             self._judged = None
             return

@@ -10,12 +10,15 @@ from matplotlib.figure import Figure
 
 from persist_ros.report.drawing import COLOURS
 from persist_ros.report.figures import new_figure
+from persist_ros.report.learning import learning_figure
 
 _PEAK = "peak (field units)"
 
 
 def study_figure(name: str, table: dict[str, Any]) -> Figure:
     """The plot of the study called `name`."""
+    if name == "learning":
+        return learning_figure(table)
     figure = new_figure(7.0, 4.0)
     columns = {key: np.array([row[key] for row in table["rows"]]) for key in table["rows"][0]}
     draw = {"noise": _noise, "error": _error, "tracking": _tracking, "objectives": _objectives}

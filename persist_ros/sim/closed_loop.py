@@ -17,6 +17,7 @@ from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.sim.collisions import Collisions
 from persist_ros.sim.drivers import Tracking, tracked
+from persist_ros.sim.learning import LearningWorld, Replan
 from persist_ros.sim.world import World
 
 TOLERANCE = 0.03  # share of the planned peak by which a delivered one may exceed it
@@ -33,6 +34,10 @@ class Simulation:
     the points that never came back to zero in the second half of the run. `collisions` counts the
     contacts between robots, and `wall_contacts` those with obstacles. `least_gap` is the least
     metres between two bodies, and `contacts` says all that in words.
+
+    Where rates change or are learned, `replans` lists the changes of plan. The peaks are then
+    those after the last change has been learned, or in the second half of a given duration, and
+    `planned_peak` is that of the last plan at the true rates.
     """
 
     peak: float
@@ -45,6 +50,7 @@ class Simulation:
     wall_contacts: int = 0
     least_gap: float = math.inf
     contacts: str = ""
+    replans: tuple[Replan, ...] = ()
 
     @property
     def missed(self) -> bool:
@@ -74,24 +80,33 @@ def simulate(
     check_duration(task, 2 * half)
     planned = evaluate(task, plan.robots)
     drivers = tracked(task, plan.robots, lag, phases)
-    world = World(task, drivers, planned.served)
+    learner = None
+    if task.learning or task.truth:
+        learner = LearningWorld(task, drivers, planned.served, plan)
+    world = learner or World(task, drivers, planned.served)
     contacts = Collisions(task.robots, Obstacles.of(task.site))
-    peaks = np.zeros(len(world.field.level))
-    for stretch in [half, half] if duration else [half, half, 2 * half, 4 * half]:
+    stretches = [half, half] if duration else [half, half, 2 * half, 4 * half]
+    if learner and (unmeasured := stretches.pop() if duration else learner.settling_time):
+        check_duration(task, unmeasured)
+        for _ in _reporting(world, unmeasured, unmeasured + sum(stretches[:2]), progress):
+            contacts.observe(world.time, world.poses)
+        if not duration:
+            stretches = [stretch * max(world.lap / lap, 1.0) for stretch in stretches]
+    peaks, began = np.zeros(len(world.field.level)), world.time
+    for index, stretch in enumerate(stretches):
         earlier, uncleared = peaks.max(initial=0.0), np.ones(len(peaks), dtype=bool)
-        end = max(2 * half, world.time + stretch)
-        for level in reporting(world, stretch, end, progress):
+        end = max(began + sum(stretches[:2]), world.time + stretch)
+        for level in _reporting(world, stretch, end, progress):
             np.maximum(peaks, level, out=peaks)
             uncleared &= level > 0
             contacts.observe(world.time, world.poses)
-        settled = not uncleared.any() and peaks.max(initial=0.0) <= 1.01 * earlier
-        if settled and world.time > 1.5 * half:
+        if index and not uncleared.any() and peaks.max(initial=0.0) <= 1.01 * earlier:
             break
     observed = np.full(len(task.points), np.nan)
     observed[planned.served] = peaks
     return Simulation(
         peak=float(peaks.max(initial=0.0)),
-        planned_peak=planned.peak,
+        planned_peak=(learner.evaluate() if learner else planned).peak,
         peaks=observed,
         unstable=int(uncleared.sum()),
         duration=world.time,
@@ -100,6 +115,7 @@ def simulate(
         wall_contacts=contacts.wall_contacts,
         least_gap=contacts.least_gap,
         contacts=contacts.describe(),
+        replans=tuple(learner.replans) if learner else (),
     )
 
 
@@ -116,7 +132,7 @@ def check_duration(task: Task, duration: float) -> None:
         )
 
 
-def reporting(
+def _reporting(
     world: World, duration: float, end: float, progress: Callable[[str], object] | None
 ) -> Iterator[Floats]:
     """`world.run(duration)`, telling `progress` now and then how far it is from the time `end`."""

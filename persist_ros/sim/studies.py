@@ -21,6 +21,7 @@ from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.sim.closed_loop import simulate
 from persist_ros.sim.faults import fault_table
 from persist_ros.sim.field import integrate
+from persist_ros.sim.learning_study import learning_study
 from persist_ros.sim.ledger import Ledger
 
 Table = dict[str, Any]  # `rows`, and the figures that hold for all of them
@@ -45,7 +46,7 @@ class Studies:
             critical = [np.argsort(key)[: _POINTS // 3] for key in (-figures.peaks[points], spare)]
             spread = np.linspace(0, len(points) - 1, _POINTS // 3).astype(np.intp)
             points = points[np.unique(np.concatenate([*critical, spread]))]
-        self.sample = task.select(points)
+        self.sample = replace(task.select(points), learning=None, truth=None)
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -183,6 +184,10 @@ class Studies:
         rows.append(self._row("top speed", top_speed(self._task, self._plan.robots)))
         rows.append(self._row("constant speed", constant_speed(self._task, self._plan.robots)))
         return {"rows": rows}
+
+    def learning(self, advance: Advance) -> Table:
+        """The peak lap by lap as the true rates change: with no replanning, learning, and told."""
+        return learning_study(self._task, self._plan, self._seed, advance)
 
     def _row(self, name: str, robots: tuple[RobotPlan, ...]) -> dict[str, Any]:
         figures = evaluate(self._task, robots)
