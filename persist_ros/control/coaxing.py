@@ -7,7 +7,7 @@ import math
 from persist_ros.control.hold import HoldDetector
 
 _CREEP = 0.25  # share of the planned speed offered to a robot that is held
-_PROBES = (1.0, 1.12, 1.25, 1.5, 1.9, 2.5, 3.4, 5.0, 8.0)  # times that creep, tried in turn
+_PROBES = (1.0, 1.12, 1.25, 1.5, 1.9, 2.5, 3.4, 5.0, 8.0, 1e12)  # times the speed that failed
 _HIGHEST = 0.5  # share of the top speed beyond which no dead band is looked for
 _PROBE_TIME = 0.6  # seconds for each, besides the time that an answer takes to show
 _PAUSE = 5.0  # seconds of creeping between rounds of probes
@@ -45,11 +45,12 @@ class Coaxer:
             self._stalled_at, self._probe, self._probed = last, 0, 0.0
         creep = max(_CREEP * speed, min(least, speed), self.floor)
         highest = min(_HIGHEST * top, self._proven)
+        base = max(creep, self._stalled_at) if self._stalled_at < highest else creep
         self._probed += dt
         if self._probed > (_PROBE_TIME + reaction if self._probe else 0.0):
-            more = self._probe + 1 < len(_PROBES) and creep * _PROBES[self._probe] < highest
+            more = base * _PROBES[self._probe] < highest
             self._probe, self._probed = (self._probe + 1, 0.0) if more else (0, -_PAUSE)
-        self._offer = max(creep, min(creep * _PROBES[self._probe], highest))
+        self._offer = max(creep, min(base * _PROBES[self._probe], highest) if self._probe else 0.0)
         return self._offer
 
     def free(self, speed: float, last: float, gained: float, answers: bool, dt: float) -> float:

@@ -7,9 +7,10 @@ import math
 from typing import NamedTuple
 
 from persist_ros.control.hold import HoldDetector
-from persist_ros.control.kalman import Kalman, Traits
+from persist_ros.control.kalman import Kalman
 from persist_ros.control.noise import JumpFilter, NoiseGauge
 from persist_ros.control.response import History, Order
+from persist_ros.control.traits import ALL_BUT_SPEED, EVERYTHING, NOTHING, Traits
 from persist_ros.model.motion import Pose
 from persist_ros.model.tuning import Tuning
 
@@ -158,11 +159,12 @@ class Estimator:
         self._surprises = self._surprises + 1 if excess > 0 else 0
         if self._surprises < _CONFIRMED and abs(miss) ** 2 < _GLARING * (spread + noise[0]):
             excess = 0.0
+        lesson = (ALL_BUT_SPEED if self._slow else EVERYTHING) if learn else NOTHING
         if excess > 0 or yaw_excess > 0:
             kalman.loosen(max(excess, 0.0) / _TREND, max(yaw_excess, 0.0) / _TREND)
-            if learn:
+            if lesson is EVERYTHING:
                 kalman.reopen(dt)
-        kalman.correct((miss, yaw_miss), noise, learn, -self.latency)
+        kalman.correct((miss, yaw_miss), noise, lesson, -self.latency)
 
     def _watch(self, step: complex, due: complex, turned: float, turn: float, dt: float) -> None:
         kalman = self._filter

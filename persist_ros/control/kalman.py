@@ -14,23 +14,20 @@ from typing import NamedTuple
 import numpy as np
 
 from persist_ros.control.response import History, settling
+from persist_ros.control.traits import (
+    DRIFT,
+    DRIFT_ALOFT,
+    EVERYTHING,
+    HIGHEST,
+    LOWEST,
+    NOTHING,
+    POSE,
+    PRIOR,
+    PRIOR_ALOFT,
+    Lesson,
+    Traits,
+)
 from persist_ros.model.arrays import Floats
-
-
-class Traits(NamedTuple):
-    """What is learned of a base. Angles are in radians, times in seconds, and the wind in m/s.
-
-    `heading_bias` is the heading reported less the direction of travel.
-    """
-
-    heading_bias: float = 0.0
-    speed_gain: float = 1.0
-    turn_gain: float = 1.0
-    lag: float = 0.0
-    turn_lag: float = 0.0
-    delay: float = 0.0
-    wind_x: float = 0.0
-    wind_y: float = 0.0
 
 
 class Motion(NamedTuple):
@@ -45,20 +42,11 @@ class Motion(NamedTuple):
     turn: float
 
 
-# In each of these the wind is a share of the top speed.
-LOWEST = Traits(-0.35, 0.6, 0.6, 0.0, 0.0, 0.0, -0.6, -0.6)
-HIGHEST = Traits(0.35, 1.5, 1.5, 2.0, 2.0, 1.0, 0.6, 0.6)
-# Standard deviations of each trait: before any driving, and of its drift in a second.
-_PRIOR = Traits(0.1, 0.1, 0.1, 0.2, 0.2, 0.1, 0.02, 0.02)
-_DRIFT = Traits(0.002, 0.002, 0.002, 0.002, 0.002, 0.001, 0.0002, 0.0002)
-_PRIOR_ALOFT = _PRIOR._replace(heading_bias=0.0, wind_x=0.2, wind_y=0.2)
-_DRIFT_ALOFT = _DRIFT._replace(heading_bias=0.0, wind_x=0.004, wind_y=0.004)
 # What the model misses in a second, as a share of the motion: along it, across it, and in turning.
 _SLIP_ALONG, _SLIP_ACROSS, _SLIP_TURNING = 0.03, 0.015, 0.05
 _WANDER, _YAW_WANDER = 0.003, 0.01  # the same at rest: a share of the top speed, and radians
 _TIMING = 0.03  # seconds by which any change of speed may be mistimed
 _RELEARNING = 10.0  # seconds of surprises after which the traits are as open as at the start
-_POSE = 3  # the state is x, y and the heading as reported, and then the traits
 
 
 class Kalman:
@@ -74,7 +62,7 @@ class Kalman:
         # Each speed as lagged once, and twice: the second is its sensitivity to the lag.
         self._drive = self._drive_twice = 0j
         self._turn = self._turn_twice = 0.0
-        self._covariance = np.zeros((_POSE + len(first),) * 2)
+        self._covariance = np.zeros((POSE + len(first),) * 2)
         self._jacobian = np.eye(len(self._covariance))
         self._top_speed = 0.0
         self.set_scale(1.0)
@@ -85,9 +73,9 @@ class Kalman:
             return
         self._top_speed = top_speed
         scale = np.array([1.0] * (len(self.traits) - 2) + [top_speed] * 2)
-        prior, drift = (_PRIOR_ALOFT, _DRIFT_ALOFT) if self._flying else (_PRIOR, _DRIFT)
-        self._prior = np.diag(np.r_[np.zeros(_POSE), self._adapt * (scale * prior) ** 2])
-        self._drift = np.diag(np.r_[np.zeros(_POSE), self._adapt * (scale * drift) ** 2])
+        prior, drift = (PRIOR_ALOFT, DRIFT_ALOFT) if self._flying else (PRIOR, DRIFT)
+        self._prior = np.diag(np.r_[np.zeros(POSE), self._adapt * (scale * prior) ** 2])
+        self._drift = np.diag(np.r_[np.zeros(POSE), self._adapt * (scale * drift) ** 2])
         self._lowest, self._highest = scale * LOWEST, scale * HIGHEST
         self.restore((self.traits, self._prior))
 
@@ -103,13 +91,13 @@ class Kalman:
     def restore(self, checkpoint: tuple[Traits, Floats]) -> None:
         """Go back to what had been learned, and keep the pose."""
         self.traits, covariance = checkpoint
-        self._covariance[:_POSE, _POSE:] = self._covariance[_POSE:, :_POSE] = 0.0
-        self._covariance[_POSE:, _POSE:] = covariance[_POSE:, _POSE:]
+        self._covariance[:POSE, POSE:] = self._covariance[POSE:, :POSE] = 0.0
+        self._covariance[POSE:, POSE:] = covariance[POSE:, POSE:]
 
     def seed(self, place: complex, yaw: float, variance: float, yaw_variance: float) -> None:
         """Take a pose as it is."""
         self.place, self.yaw = place, yaw
-        self._covariance[:_POSE] = self._covariance[:, :_POSE] = 0.0
+        self._covariance[:POSE] = self._covariance[:, :POSE] = 0.0
         self.loosen(variance, yaw_variance)
 
     def loosen(self, variance: float, yaw_variance: float) -> None:
@@ -214,25 +202,26 @@ class Kalman:
         self,
         miss: tuple[complex, float],
         variances: tuple[float, float],
-        learn: bool,
+        lesson: Lesson,
         least_delay: float,
     ) -> None:
         """Take in a pose that differs by `miss` from the estimate, with noise of `variances`."""
         covariance = self._covariance
-        rows = covariance[:_POSE]
-        (a, b, c), (_, d, e), (_, _, f) = rows[:, :_POSE].tolist()
+        rows = covariance[:POSE]
+        (a, b, c), (_, d, e), (_, _, f) = rows[:, :POSE].tolist()
         weights = _inverse(a + variances[0], b, c, d + variances[0], e, f + variances[1]).dot(rows)
         change = np.dot((miss[0].real, miss[0].imag, miss[1]), weights)
         gained = rows.T.dot(weights)
-        if learn and self._adapt:
-            self._lowest[5] = least_delay
-            traits = np.maximum(change[_POSE:] + self.traits, self._lowest)
+        if lesson is not EVERYTHING:
+            change *= lesson.states
+            gained *= lesson.covariances
+        if lesson is not NOTHING:
+            self._lowest[Traits._fields.index("delay")] = least_delay
+            traits = np.maximum(change[POSE:] + self.traits, self._lowest)
             self.traits = Traits(*np.minimum(traits, self._highest).tolist())
-        else:
-            gained[_POSE:, _POSE:] = 0.0
         covariance -= gained
         self._covariance = (covariance + covariance.T) * 0.5
-        x, y, yaw = change[:_POSE].tolist()
+        x, y, yaw = change[:POSE].tolist()
         self.place += complex(x, y)
         self.yaw += yaw
 

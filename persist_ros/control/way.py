@@ -9,10 +9,10 @@ import numpy as np
 
 from persist_ros.control.estimator import Estimate
 from persist_ros.control.flight import FlightLaw
-from persist_ros.control.kalman import Traits
 from persist_ros.control.law import TrackingLaw
 from persist_ros.control.progress import Progress
 from persist_ros.control.reference import Reference, Target
+from persist_ros.control.traits import Traits
 from persist_ros.model.arrays import Floats
 from persist_ros.model.motion import Pose
 from persist_ros.model.tuning import Tuning
