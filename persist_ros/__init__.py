@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from persist_ros.formats.scenario.loader import load_task
     from persist_ros.model.errors import InfeasibleError, InputError, PersistError
     from persist_ros.planning.analysis.evaluation import evaluate, steady_state
-    from persist_ros.planning.planner import plan
+    from persist_ros.routing.planner import plan
     from persist_ros.sim.closed_loop import simulate
 
 __all__ = [
@@ -39,7 +39,7 @@ _HOMES = {
     "formats.scenario.loader": ("load_task",),
     "model.errors": ("InfeasibleError", "InputError", "PersistError"),
     "planning.analysis.evaluation": ("evaluate", "steady_state"),
-    "planning.planner": ("plan",),
+    "routing.planner": ("plan",),
     "sim.closed_loop": ("simulate",),
 }
 

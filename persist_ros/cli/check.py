@@ -18,7 +18,7 @@ def run(args: argparse.Namespace) -> int:
     """Run the command."""
     from persist_ros.planning.planner import check
 
-    share, points, warnings = check(common.load(args), show_progress)
+    share, points, warnings = check(common.with_routes(common.load(args)), show_progress)
     warn_all(warnings)
     if args.json:
         print_json({"feasible": True, "points": points, "sustainable_share": share})

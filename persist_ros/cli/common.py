@@ -31,6 +31,15 @@ def load(args: argparse.Namespace) -> Task:
     return replace(task, objective=args.objective) if args.objective else task
 
 
+def with_routes(task: Task) -> Task:
+    """Design any missing routes, showing progress and warnings."""
+    from persist_ros.routing import planner
+
+    task = planner.with_routes(task, show_progress)
+    warn_all(task.warnings)
+    return task
+
+
 def make_plan(task: Task) -> Plan:
     """Plan, showing progress and warnings."""
     plan = persist_ros.plan(task, progress=show_progress)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from persist_ros.cli import common, mission
@@ -39,8 +39,11 @@ def run(args: argparse.Namespace) -> int:
     common.check_output(args.output, (".json", ".csv", ".plan"), args.scenario)
     common.check_output(args.plot, (".png", ".svg", ".pdf"), args.scenario)
     as_mission = mission.is_wanted(args)
-    task = common.load(args)
-    summary = summarise(task, common.make_plan(task))
+    given = common.load(args)
+    task = common.with_routes(given)
+    plan = common.make_plan(task)
+    plan = replace(plan, warnings=(*task.warnings[len(given.warnings) :], *plan.warnings))
+    summary = summarise(task, plan)
     written, facts, lines = [], {}, []
     if as_mission:
         exported = mission.export(args, task, summary.plan)

@@ -47,7 +47,7 @@ robots:
 def test_the_summary_names_the_worst_point_the_gain_and_close_passes(capsys):
     result = run(capsys, "plan", "team")
     assert result.status == 0
-    for phrase in ("a bound for all phases", "set by point", "constant speed", "high and low at"):
+    for phrase in ("a bound for all phases", "set by point", "top speed", "high and low at"):
         assert phrase in result.out
     assert "unreachable" in result.err
     assert "lowering" in result.err
