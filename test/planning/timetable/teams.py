@@ -39,6 +39,20 @@ def crossing_pair(**changes):
 
 
 @cache
+def crossing():
+    """Two robots whose rings cross twice, and their plan."""
+    task = crossing_pair(limits=Limits(acceleration=1.0, yaw_rate=1.5))
+    return task, plan(task)
+
+
+@cache
+def shared_route():
+    """Three robots on one ring, and their plan."""
+    task = team(*(robot(name, ring(), limits=Limits(acceleration=1.0)) for name in "abc"))
+    return task, plan(task)
+
+
+@cache
 def random_team(seed):
     """Two or three robots on ovals that cross, and their plan."""
     random = np.random.default_rng(seed)
