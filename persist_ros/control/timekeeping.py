@@ -63,7 +63,9 @@ class Timekeeper:
         gain = driving @ (1 - np.maximum(1 / self._slot.top_pace, plan.speeds / plan.max_speeds))
         loss = driving @ (1 / np.array(self._floors) - 1)
         self._earliest = -min(_EASED * period, float(loss) + self._slot.restart)
-        self._latest = min(_CATCH_UP_LAPS * float(gain) + self._slot.restart + _SETTLING, period / 2)
+        self._latest = min(
+            _CATCH_UP_LAPS * float(gain) + self._slot.restart + _SETTLING, period / 2
+        )
         if self._no_refuge:  # any later, and the robot that follows has already come by
             self._latest = min(windows[0].early + windows[0].late, period / 2)
         self._admitted: Window | None = None

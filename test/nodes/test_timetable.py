@@ -102,7 +102,9 @@ def test_with_the_base_station_gone_a_robot_paused_for_a_third_of_a_lap_returns(
     ros.wait_until(lambda: max(abs(message.data) for message in team.lateness) > team.lap / 4)
 
     resumed = team.clock
-    ros.wait_until(lambda: abs(team.lateness[-1].data) < 0.05 or team.clock > resumed + 7 * team.lap)
+    ros.wait_until(
+        lambda: abs(team.lateness[-1].data) < 0.05 or team.clock > resumed + 7 * team.lap
+    )
     team.wait(team.lap)
     assert max(team.off_slot(0), team.off_slot(1)) < 0.2
     assert team.collisions() == 0
@@ -165,7 +167,9 @@ def test_the_released_controller_never_drives_a_timetable(source, ros, tmp_path)
         save_plan(planned, tmp_path / "plan.json")
         command += ["-p", f"plan:={tmp_path / 'plan.json'}"]
     else:
-        PlanPublisher(ros.probe, "/rover").publish(planned.robots[0], planned, Header(frame_id="map"))
+        PlanPublisher(ros.probe, "/rover").publish(
+            planned.robots[0], planned, Header(frame_id="map")
+        )
     controller = ros.start(*command, **{PARENT_VARIABLE: str(os.getpid())})
     if source == "file":
         assert ros.finish(controller) != 0 and "version" in controller.log

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pytest
 
 from persist_ros import plan
 from persist_ros.control.timekeeping import Timekeeper
@@ -17,6 +18,12 @@ from persist_ros.sim.collisions import Collisions, starting_moments
 from test.tasks import circle
 
 STEP = 0.1
+
+
+def mostly_long(cases, quick=1):
+    """`cases` as a test's parameters, of which only the first few are run by default."""
+    cases = list(cases)
+    return [*cases[:quick], *(pytest.param(c, marks=pytest.mark.long) for c in cases[quick:])]
 
 
 def robot(name, vertices, **changes):

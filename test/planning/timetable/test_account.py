@@ -4,10 +4,11 @@ import pytest
 
 from test.cli.command import SCENARIO, run, write
 
+SCENARIO += "    cells: 20\n"
 PAIR = SCENARIO.replace("[0.25, 0.05]", "0.05") + "    count: 2\n"
 OPPOSED = SCENARIO.replace("[0.25, 0.05]", "0.05") + (
     "  - {name: other, path: [[0, 0], [0, 10], [10, 10], [10, 0]], footprint: {radius: 1.5},\n"
-    "     consumption: 1.0, speed: {min: 0.2, max: 2.0}}\n"
+    "     cells: 20, consumption: 1.0, speed: {min: 0.2, max: 2.0}}\n"
 )
 CLOCK = "coordination: clock\n"
 

@@ -30,7 +30,10 @@ def test_every_close_pair_of_places_is_in_a_box(seed):
 
 def test_lanes_just_far_enough_apart_share_nothing_however_long_they_are():
     lane = np.array([[0.0, 0.0], [5000.0, 0.0]])
-    assert find_boxes(Path(lane @ [[0.6, 0.8], [0, 0]]), Path([[-0.8, 0.6], [2999.2, 4000.6]]), 0.99) is None
+    assert (
+        find_boxes(Path(lane @ [[0.6, 0.8], [0, 0]]), Path([[-0.8, 0.6], [2999.2, 4000.6]]), 0.99)
+        is None
+    )
 
 
 def test_each_crossing_is_a_region_of_its_own():

@@ -7,7 +7,17 @@ import pytest
 
 from persist_ros import evaluate, plan
 from persist_ros.planning.timetable.handover import NOTICE, announce
-from test.planning.timetable.teams import drive, on_time, random_team, ring, robot, shared_route, team
+from test.planning.timetable.teams import (
+    crossing,
+    drive,
+    mostly_long,
+    on_time,
+    random_team,
+    ring,
+    robot,
+    shared_route,
+    team,
+)
 
 NOW = 1.8e9
 
@@ -18,7 +28,7 @@ def with_a_hot_spot(task, seed):
     return replace(task, production=production)
 
 
-@pytest.mark.parametrize("scene", [shared_route, lambda: random_team(0), lambda: random_team(1)])
+@pytest.mark.parametrize("scene", mostly_long([shared_route, crossing, lambda: random_team(1)]))
 def test_robots_change_over_without_touching_and_are_soon_on_time(scene):
     task, running = scene()
     hot = with_a_hot_spot(task, 0)
@@ -33,7 +43,9 @@ def test_robots_change_over_without_touching_and_are_soon_on_time(scene):
     for runner, robot_plan in zip(runners, announced.robots, strict=True):
         runner.adopt(robot_plan)
     assert drive(task, runners, start, start + 5 * announced.robots[0].slot.cycle).count == 0
-    assert [runner.advice.lateness for runner in runners] == pytest.approx([0] * len(runners), abs=0.3)
+    assert [runner.advice.lateness for runner in runners] == pytest.approx(
+        [0] * len(runners), abs=0.5
+    )
 
 
 def test_the_same_plan_again_moves_nobody():

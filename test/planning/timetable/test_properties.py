@@ -8,7 +8,7 @@ import pytest
 from persist_ros import evaluate, plan
 from persist_ros.planning.timetable.places import closest_approach
 from test.events import history
-from test.planning.timetable.teams import STEP, drive, on_time, random_team
+from test.planning.timetable.teams import STEP, drive, mostly_long, on_time, random_team
 from test.tasks import random_task
 
 
@@ -19,7 +19,7 @@ def peaks_event_by_event(task, robots, cycles=6):
     return np.array([history(task, robots, point, duration, shares)[1].max() for point in points])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_long(range(8), 2))
 def test_the_stated_peak_is_that_of_a_simulation_event_by_event(seed):
     task, planned = random_team(seed)
     simulated = peaks_event_by_event(task, planned.robots)
@@ -27,7 +27,7 @@ def test_the_stated_peak_is_that_of_a_simulation_event_by_event(seed):
     assert evaluate(task, planned.robots).peaks == pytest.approx(simulated, rel=1e-6, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_long(range(8)))
 def test_the_peak_is_exact_for_routes_that_retrace_and_footprints_that_overlap(seed):
     task, _ = random_task(seed, robots=3, load=(0.2, 0.6))
     flying = [replace(r, link=replace(r.link, altitude=i)) for i, r in enumerate(task.robots)]
@@ -37,7 +37,7 @@ def test_the_peak_is_exact_for_routes_that_retrace_and_footprints_that_overlap(s
     assert planned.peak == pytest.approx(simulated.max(), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", mostly_long(range(4)))
 def test_no_phases_exceed_the_bound_for_lost_clocks(seed):
     task, planned = random_team(seed)
     assert planned.peak <= planned.peak_if_clocks_lost * (1 + 1e-9)
@@ -49,7 +49,7 @@ def test_no_phases_exceed_the_bound_for_lost_clocks(seed):
         assert evaluate(task, drifted).peak <= planned.peak_if_clocks_lost * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_long(range(8), 2))
 def test_bodies_stay_apart_at_the_edges_of_their_windows_and_of_the_clocks_tolerance(seed):
     task, planned = random_team(seed)
     for signs in np.ndindex(*[2] * len(task.robots)):
@@ -89,7 +89,7 @@ def troubled_run(seed, laps, timetabled):
 
 @pytest.mark.parametrize(
     ("seed", "laps"),
-    [(0, 100), (1, 100), *(pytest.param(s, 1000, marks=pytest.mark.long) for s in range(8))],
+    [(0, 100), *(pytest.param(s, 1000, marks=pytest.mark.long) for s in range(8))],
 )
 def test_robots_that_are_held_up_and_restarted_never_touch_unless_they_have_no_timetable(
     seed, laps

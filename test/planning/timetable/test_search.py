@@ -15,7 +15,7 @@ from persist_ros.model.timetable import Timing
 from persist_ros.planning.course.acceleration import strain
 from persist_ros.planning.planner import check
 from persist_ros.planning.timetable.places import closest_approach
-from test.planning.timetable.teams import crossing_pair, ring, robot, team
+from test.planning.timetable.teams import crossing, crossing_pair, mostly_long, ring, robot, team
 from test.tasks import figure_eight, reference, with_robots
 
 THREE = Path(__file__).parents[3].parent / "shared/cases/robots/three_on_one_loop.yaml"
@@ -101,7 +101,7 @@ MEETINGS = {
 }
 
 
-@pytest.mark.parametrize("name", MEETINGS)
+@pytest.mark.parametrize("name", mostly_long(MEETINGS, 3))
 def test_bodies_keep_their_clearance_with_the_clocks_at_their_worst(name):
     task = replace(MEETINGS[name](), timing=Timing(clock_tolerance=1.0))
     one, other = plan(task).robots
@@ -127,7 +127,7 @@ def opposed(low=None, high=None):
     )
 
 
-@pytest.mark.parametrize("heights", [(None, None), (10.0, None), (10.0, 10.7)])
+@pytest.mark.parametrize("heights", mostly_long([(10.0, 10.7), (None, None), (10.0, None)]))
 def test_robots_that_must_meet_head_on_are_refused_with_the_place(heights):
     for attempt in (plan, check):
         with pytest.raises(InfeasibleError, match="keeps a and b apart near") as refusal:
@@ -149,5 +149,6 @@ def test_fixed_speeds_that_fit_no_cycle_are_refused_with_the_remedy():
 
 
 def test_planning_again_gives_the_same_timetable():
-    first, second = plan(crossing_pair()), plan(crossing_pair())
+    task, first = crossing()
+    second = plan(task)
     assert [robot.slot for robot in first.robots] == [robot.slot for robot in second.robots]
