@@ -65,6 +65,20 @@ class Team:
         until = self.clock + seconds
         self.ros.wait_until(lambda: self.clock >= until)
 
+    def pause_clear_of_the_crossings(self):
+        """Pause r0 if it is on the far side of its circle, with time frozen during the call."""
+        if place(self.poses[0][-1])[0] > -1.0:
+            return False
+        simulator = self.nodes["/unicycle_simulator"]
+        simulator.send_signal(signal.SIGSTOP)
+        seen = 0
+        while len(self.poses[0]) > seen:  # until the last pose that was sent has been read
+            seen, quiet = len(self.poses[0]), time.monotonic() + 0.5
+            self.ros.wait_until(lambda until=quiet: time.monotonic() > until)
+        paused = place(self.poses[0][-1])[0] < -1.0 and self.ros.call("/r0/pause").success
+        simulator.send_signal(signal.SIGCONT)
+        return paused
+
     def off_slot(self, index):
         """The metres between a robot and where its latest plan wants it."""
         robot, message = self.plan_of(index), self.poses[index][-1]
@@ -91,11 +105,7 @@ def test_with_the_base_station_gone_a_robot_paused_for_a_third_of_a_lap_returns(
     heard = ros.probe.get_subscriber_names_and_types_by_node("speed_controller", "/r0")
     assert heard and not [topic for topic, _ in heard if "r1" in topic]
 
-    simulator = team.nodes["/unicycle_simulator"]
-    ros.wait_until(lambda: place(team.poses[0][-1])[0] < -2.0 and place(team.poses[0][-1])[1] > 0)
-    simulator.send_signal(signal.SIGSTOP)  # so that the call's delay costs no simulated time
-    assert ros.call("/r0/pause").success
-    simulator.send_signal(signal.SIGCONT)
+    ros.wait_until(team.pause_clear_of_the_crossings)
     team.wait(team.lap / 3)
     assert team.off_slot(0) > 2.0
     assert ros.call("/r0/resume").success
@@ -113,7 +123,7 @@ def test_with_the_base_station_gone_a_robot_paused_for_a_third_of_a_lap_returns(
 @pytest.mark.long
 def test_a_replan_takes_effect_for_all_at_the_moment_announced(ros, tmp_path):
     team = Team(ros, tmp_path)
-    scenarios.write(tmp_path, crossing(production=(0.3, 0.05)))
+    scenarios.write(tmp_path, crossing(production=(0.17, 0.05)))
     assert ros.call("/replan").success
     ros.wait_until(lambda: all(len(plans) == 2 for plans in team.plans))
     (start,) = {team.plan_of(index).slot.start for index in range(2)}
