@@ -13,7 +13,7 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.path import wrap_angle
 
-_FEWEST = 40  # vertices; with fewer, noise cannot be told from shape
+_FEWEST = 24  # vertices; with fewer, noise cannot be told from shape
 _FINE = 1 / 20  # a recording's steps and wobbles are under this share of its extent
 
 # Noise bends a line about as much over four samples as over one. A drawn line bends 3 to 16 times
@@ -25,7 +25,10 @@ _HARMLESS = 0.02  # a bend of this share of a step is about a degree
 # In σ: samples this near are averaged, a mean moves so far, and a leg may stray so far from them.
 _CLUSTER, _SHIFT, _STRAY = 4, 2, 3
 _CHAMFER = 25  # in σ: the longest leg that averaging makes of a corner
+# Rounding shows in the shares of samples that are new, of sharp turns, and of legs of one digit.
+_DISTINCT, _JAGGED, _ALIKE = 0.75, 0.005, 0.25
 
+_COARSER = 3  # pauses can be told in steps so many times as long as noise can
 _STEADY = math.radians(25)  # the usual turn of a vehicle from one sample to the next, at most
 _REVERSAL = math.radians(120)
 _CREEP = 0.5  # a leg under this share of the usual one is the robot standing, or nearly
@@ -40,10 +43,10 @@ def remove_jitter(vertices: Floats) -> Floats:
     if len(moving) < _FEWEST:
         return vertices
     fine = _FINE * float(np.hypot(*np.ptp(moving, axis=0)))
-    noise = _noise(moving)
+    noise = _noise(moving) or _rounding(moving, len(vertices), fine)
     if 0 < noise < fine / 2 and np.median(_legs(moving)) < fine:
         cleaned = _without_noise(_without_spikes(moving), noise)
-    elif _is_steady(moving, fine) and len(untied := _untie(moving)) < len(moving):
+    elif _is_steady(moving, _COARSER * fine) and len(untied := _untie(moving)) < len(moving):
         cleaned = _simplify(_end_at_start(untied, 0.0), _HARMLESS * _usual_leg(moving))
     else:
         return vertices
@@ -91,6 +94,15 @@ def _noise(points: Floats) -> float:
     if growth.min() < _NOISE_GROWTH[0] or growth.max() > _NOISE_GROWTH[1]:
         return 0.0
     return float(bends[0] * growth.max() ** 2 / _MEDIAN_BEND)  # noise that wanders goes on growing
+
+
+def _rounding(points: Floats, samples: int, fine: float) -> float:
+    """The σ of coordinates with too few digits: they repeat, and then step aside or back."""
+    digit = float(np.median(_legs(points)))
+    repeats = len(points) < _DISTINCT * samples
+    jagged = np.mean(_turns(points) > _STEADY) > _JAGGED
+    alike = np.mean(np.abs(_legs(points) / digit - 1) < 1e-3) > _ALIKE
+    return digit / 2 if repeats and jagged and alike and digit < fine / 4 else 0.0
 
 
 def _without_spikes(points: Floats) -> Floats:

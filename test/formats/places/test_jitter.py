@@ -45,6 +45,12 @@ def test_a_glitch_of_one_sample_is_removed():
     assert Path(remove_jitter(recording)).length == pytest.approx(40, rel=0.01)
 
 
+def test_the_steps_of_coordinates_with_few_digits_are_removed():
+    cleaned = Path(remove_jitter(record(ROUTES["circle"], 0.004, 0.001, 0, 1).round(2)))
+    assert cleaned.length == pytest.approx(ROUTES["circle"].length, rel=0.002)
+    assert np.abs(cleaned.turns).max() < 0.2
+
+
 def tour(count):
     """A greedy tour of random places, as tangled as a computed route gets."""
     places = np.random.default_rng(0).uniform(0, 100, (count, 2)) @ [1, 1j]
