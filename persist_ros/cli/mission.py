@@ -51,7 +51,7 @@ def is_wanted(args: argparse.Namespace) -> bool:
 
 def export(args: argparse.Namespace, task: Task, plan: Plan) -> Export:
     """Plan and write each robot's mission."""
-    from persist_ros.formats.plans.mission_file import DEFAULT_ALTITUDE, item_count, save_missions
+    from persist_ros.formats.plans.mission import DEFAULT_ALTITUDE, item_count, save_missions
     from persist_ros.model.mission import MOST_ITEMS
     from persist_ros.planning.mission.planner import plan_missions
 
