@@ -2,11 +2,14 @@
 
 import math
 
+import pytest
+
 from test.nodes import bench  # isort: split
 
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from persist_ros.model.motion import Pose
+from persist_ros.model.path import Path
 from test.nodes.autopilots import ORIGIN, fix_at
 from test.nodes.bench import Robot, is_zero, odometry, off_circle, seen_from, start_controller
 
@@ -50,3 +53,13 @@ def test_does_not_move_from_a_start_that_its_fix_contradicts(ros):
     assert all(map(is_zero, robot.commands))
     robot.shift = 0.0
     robot.assert_recovers()
+
+
+@pytest.mark.long
+def test_latches_a_stop_if_its_odometry_does_not_point_east(ros):
+    robot = with_gps(ros, Pose(150.0, 130.0, math.radians(45)))
+    robot.body.pose = Pose(20.0, 0.0, math.pi / 2)
+    plan = bench.steady_plan(Path(20 * bench.CIRCLE.vertices), 1.5, origin=ORIGIN)
+    start_controller(ros, plan, fix_topic="gps/fix")
+    robot.assert_stopped("paused", "whose x must point east")
+    assert math.dist(robot.body.pose[:2], (20, 0)) < 10
