@@ -6,9 +6,19 @@ import json
 import math
 import sys
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 _warned: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Extra:
+    """What an option adds to a command: `files` written, `lines` to print, and JSON `facts`."""
+
+    files: list[str] = field(default_factory=list)
+    lines: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
 
 
 def print_json(value: Any) -> None:

@@ -6,11 +6,11 @@ import argparse
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
-from persist_ros.cli import common, mission
-from persist_ros.cli.output import print_json, show_progress
+from persist_ros.cli import common, mission, routes
+from persist_ros.cli.output import Extra, print_json, show_progress
 
 if TYPE_CHECKING:
-    from persist_ros.model.plan import RobotPlan
+    from persist_ros.model.plan import Plan, RobotPlan
     from persist_ros.planning.analysis.summary import Summary
 
 _LISTED = 10  # encounters; --json has them all
@@ -27,12 +27,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--plot", metavar="FILE", help="save the main figure: .png, .svg or .pdf")
     mission.add_arguments(parser)
+    routes.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
-    from persist_ros.formats.plans.file import plan_to_dict, save_plan
-    from persist_ros.formats.plans.table import save_csv
+    from persist_ros.formats.plans.file import plan_to_dict
     from persist_ros.planning.analysis.summary import summarise
     from persist_ros.planning.timetable.account import timetable_json, timetable_lines
 
@@ -40,31 +40,43 @@ def run(args: argparse.Namespace) -> int:
     common.check_output(args.plot, (".png", ".svg", ".pdf"), args.scenario)
     as_mission = mission.is_wanted(args)
     given = common.load(args)
+    routes.check(args, given)
     task = common.with_routes(given)
     plan = common.make_plan(task)
     plan = replace(plan, warnings=(*task.warnings[len(given.warnings) :], *plan.warnings))
     summary = summarise(task, plan)
-    written, facts, lines = [], {}, []
-    if as_mission:
-        exported = mission.export(args, task, summary.plan)
-        written, facts, lines = list(exported.files), exported.facts, exported.lines
-    elif args.output:
-        (save_csv if args.output.lower().endswith(".csv") else save_plan)(summary.plan, args.output)
-        written.append(args.output)
-    if args.plot:
-        from persist_ros.report.figures import main_figure, save_figure
-
-        save_figure(main_figure(summary), args.plot)
-        written.append(args.plot)
+    extras = (
+        mission.export(args, task, plan) if as_mission else _save(plan, args.output),
+        _plot(summary, args.plot),
+        routes.run(args, given, task, plan),
+    )
     if args.json:
-        print_json(
-            plan_to_dict(summary.plan) | _findings(summary) | timetable_json(summary) | facts
-        )
+        facts = plan_to_dict(plan) | _findings(summary) | timetable_json(summary)
+        print_json(facts | {key: fact for extra in extras for key, fact in extra.facts.items()})
     else:
-        print("\n".join(_describe(summary) + timetable_lines(summary) + lines))
-    for file in written:
+        lines = _describe(summary) + timetable_lines(summary)
+        print("\n".join(lines + [line for extra in extras for line in extra.lines]))
+    for file in (file for extra in extras for file in extra.files):
         show_progress(f"Wrote {file}")
     return 0
+
+
+def _save(plan: Plan, file: str | None) -> Extra:
+    from persist_ros.formats.plans.file import save_plan
+    from persist_ros.formats.plans.table import save_csv
+
+    if file:
+        (save_csv if file.lower().endswith(".csv") else save_plan)(plan, file)
+    return Extra(files=[file] if file else [])
+
+
+def _plot(summary: Summary, file: str | None) -> Extra:
+    if not file:
+        return Extra()
+    from persist_ros.report.figures import main_figure, save_figure
+
+    save_figure(main_figure(summary), file)
+    return Extra(files=[file])
 
 
 def _findings(summary: Summary) -> dict[str, Any]:
