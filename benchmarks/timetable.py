@@ -14,10 +14,14 @@ from test.tasks import reference, with_robots
 
 def measure() -> Iterator[Row]:
     """Every row about timetables."""
-    yield _against_no_clock("the reference team", with_robots(reference("team"), size=30.0))
-    yield _against_no_clock("three aircraft on one route, 10⁴ points", _three_aircraft(10_000))
+    wide = with_robots(reference("team"), size=30.0)
+    yield Row("Timetable, the reference team with bodies of 30 m", _seconds(wide, "clock"))
+    yield Row("The same with no clock", _seconds(wide, "none"))
     small, large = (_seconds(_three_aircraft(points), "clock") for points in (10_000, 100_000))
-    yield Row("Timetable, the same at 10⁵ points", large, large / small, "× as long", most=10)
+    ratio = small / _seconds(_three_aircraft(10_000), "none")
+    case = "Timetable, three aircraft on one route, 10⁴ points"
+    yield Row(case, small, ratio, "× the plan with no clock", most=3)
+    yield Row("The same at 10⁵ points", large, large / small, "× as long", most=10)
 
 
 def _three_aircraft(points: int) -> Task:
@@ -27,8 +31,3 @@ def _three_aircraft(points: int) -> Task:
 
 def _seconds(task: Task, coordination: str) -> float:
     return best_time(lambda: plan(replace(task, coordination=coordination)), 1)
-
-
-def _against_no_clock(name: str, task: Task) -> Row:
-    timed, free = _seconds(task, "clock"), _seconds(task, "none")
-    return Row(f"Timetable, {name}", timed, timed / free, "× the plan with no clock", most=3)

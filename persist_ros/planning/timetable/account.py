@@ -14,6 +14,7 @@ from persist_ros.planning.analysis.summary import Summary
 from persist_ros.planning.course.acceleration import slow_to_fit
 from persist_ros.planning.course.course import Course
 from persist_ros.planning.problem import of
+from persist_ros.planning.timetable.fleet import number_routes
 from persist_ros.planning.timetable.places import closest_approach
 from persist_ros.planning.timetable.search import rough_peak
 
@@ -27,7 +28,7 @@ def timetable_lines(summary: Summary) -> list[str]:
     plan = summary.plan
     slots = [robot.slot for robot in plan.robots if robot.slot]
     if not slots:
-        return [_offer(summary)] if summary.encounters else []
+        return [_offer(summary)] if _might_gain(summary) else []
     lines = [
         f"The timetable repeats every {slots[0].cycle:.4g} s, "
         f"and allows each clock an error of {slots[0].tolerance:g} s."
@@ -51,7 +52,7 @@ def timetable_json(summary: Summary) -> dict[str, Any]:
     """The same as JSON values: `timetable` if there is one, or `timetable_estimate`."""
     task, slot = summary.task, summary.plan.robots[0].slot
     if slot is None:
-        return {"timetable_estimate": estimate(summary)} if summary.encounters else {}
+        return {"timetable_estimate": estimate(summary)} if _might_gain(summary) else {}
     closest = closest_approach(task.robots, in_task_order(task, summary.plan.robots))
     figures = {"cycle": slot.cycle, "clock_tolerance": slot.tolerance}
     return {"timetable": figures | {"least_separation": closest and closest._asdict()}}
@@ -72,14 +73,20 @@ def estimate(summary: Summary) -> float | None:
     return rough_peak(problem, start, reserve, _SECONDS)
 
 
+def _might_gain(summary: Summary) -> bool:
+    """Whether robots meet, or share a route at different altitudes."""
+    routes = number_routes([robot.path for robot in summary.plan.robots])
+    return bool(summary.encounters) or len(set(routes)) < len(routes)
+
+
 def _offer(summary: Summary) -> str:
     opening, peak = "With `coordination: clock` a timetable", estimate(summary)
-    if peak is None and len(summary.task.robots) > _ROBOTS:
-        return f"{opening} can keep them apart, and space out robots that share a route."
+    if len(summary.task.robots) > _ROBOTS:
+        return f"{opening} can keep robots apart, and space out those that share a route."
     if peak is None:
-        return f"{opening} might keep them apart, but a short search found none."
+        return f"{opening} might keep the robots apart, but a short search found none."
     return (
-        f"{opening} would keep them apart, with a peak of about {peak:.3g} "
+        f"{opening} would keep the robots apart, with a peak of about {peak:.3g} "
         f"in place of {summary.plan.peak:.3g}."
     )
 

@@ -1,7 +1,13 @@
 """What `persist-ros plan` says of timetables."""
 
+from dataclasses import replace
+
 import pytest
 
+from persist_ros import load_task, plan
+from persist_ros.model.link import Link
+from persist_ros.planning.analysis.summary import summarise
+from persist_ros.planning.timetable.account import timetable_json
 from test.cli.command import SCENARIO, run, write
 
 SCENARIO += "    cells: 20\n"
@@ -27,6 +33,14 @@ def test_a_timetable_is_told_with_its_separation_and_the_bound_for_lost_clocks(c
     out = run(capsys, "plan", write(tmp_path, PAIR + CLOCK)).out
     assert "least separation" in out and "If the clocks are lost" in out
     assert "could collide" not in out
+
+
+def test_aircraft_that_share_a_route_at_different_heights_are_told_too(tmp_path):
+    task = load_task(write(tmp_path, PAIR))
+    robots = [replace(r, link=Link(altitude=10.0 * i)) for i, r in enumerate(task.robots)]
+    summary = summarise(task := replace(task, robots=robots), plan(task))
+    assert not summary.encounters
+    assert timetable_json(summary)["timetable_estimate"] < 0.6 * summary.plan.peak
 
 
 def test_a_lone_robot_hears_nothing_of_timetables(capsys, tmp_path):

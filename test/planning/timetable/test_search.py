@@ -10,6 +10,7 @@ import pytest
 
 from persist_ros import InfeasibleError, evaluate, load_task, plan, simulate
 from persist_ros.model.link import Link
+from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Basis, Limits, Speed, Stop
 from persist_ros.model.timetable import Timing
 from persist_ros.planning.course.acceleration import strain
@@ -118,6 +119,14 @@ def test_waits_widen_the_windows_and_the_peak_holds_for_them():
         assert robot_plan.period * (1 - 1 / robot_plan.slot.top_pace) >= 4.0 - 1e-6
     unheld = evaluate(with_robots(task, waits=0.0), planned.robots).peak
     assert planned.peak >= unheld + 4.0 * task.production.max() - 1e-9
+
+
+@pytest.mark.long
+def test_robots_that_are_held_up_for_their_waits_deliver_the_peak():
+    task = crossing_pair(waits=4.0, limits=LIMITS, plant=Plant(hold_up=3.0))
+    planned = plan(task)
+    run = simulate(task, planned, duration=12 * planned.robots[0].slot.cycle)
+    assert run.peak <= planned.peak and (run.collisions, run.unstable) == (0, 0)
 
 
 def opposed(low=None, high=None):
