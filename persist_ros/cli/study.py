@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
     if not 1 <= args.trials <= _MOST_TRIALS:
         raise InputError("--trials", f"is {args.trials}", f"Give from 1 to {_MOST_TRIALS}.")
-    task = common.load(args)
+    task = common.with_routes(common.load(args))
     plan = common.make_plan(task)
     folder = _make_folder(args.output) if args.output else None
     studies = Studies(task, plan, args.seed, args.trials)

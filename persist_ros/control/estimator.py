@@ -118,9 +118,12 @@ class Estimator:
         step -= self.jumps.leap * self.noise.ready
         if dt > 0 and self._active:
             self._watch(step, expected, turned, turn, dt)
-        lasting = abs(self.jumps.offset) > self._longest_jump or self.jumps.has_lasted(time)
-        if lasting or not self.noise.ready or (self.jumps.offset and not self._active):
+        longest = self._longest_jump * self._active + math.sqrt(_GLARING * variance)
+        if abs(self.jumps.offset) > longest or not self.noise.ready:
             self._believe(place, pose.yaw)
+        elif self.jumps.has_lasted(time):
+            kalman.place += self.jumps.offset
+            self.jumps.clear()
         else:
             self._correct(miss, math.remainder(pose.yaw - kalman.yaw, math.tau), max(dt, 0.0))
 

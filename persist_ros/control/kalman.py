@@ -45,6 +45,9 @@ class Motion(NamedTuple):
 # What the model misses in a second, as a share of the motion: along it, across it, and in turning.
 _SLIP_ALONG, _SLIP_ACROSS, _SLIP_TURNING = 0.03, 0.015, 0.05
 _WANDER, _YAW_WANDER = 0.003, 0.01  # the same at rest: a share of the top speed, and radians
+# Those are generous, which costs nothing on a clean pose. Beyond so many metres of noise their
+# variances shrink, down to this share, so that a robot on the ground averages for longer.
+_NOISY, _LEAST_SLIP = 0.15, 0.2
 _TIMING = 0.03  # seconds by which any change of speed may be mistimed
 _RELEARNING = 10.0  # seconds of surprises after which the traits are as open as at the start
 
@@ -64,7 +67,7 @@ class Kalman:
         self._turn = self._turn_twice = 0.0
         self._covariance = np.zeros((POSE + len(first),) * 2)
         self._jacobian = np.eye(len(self._covariance))
-        self._top_speed = 0.0
+        self._top_speed, self._slip = 0.0, 1.0
         self.set_scale(1.0)
 
     def set_scale(self, top_speed: float) -> None:
@@ -184,6 +187,8 @@ class Kalman:
         distance, mistimed = abs(moved), (_TIMING * abs(faster)) ** 2
         across = (_SLIP_ACROSS * distance) ** 2 / dt + (_WANDER * self._top_speed) ** 2 * dt
         along = ((0.5 if unsure else _SLIP_ALONG) * distance) ** 2 / dt
+        slip = 1.0 if unsure or self._flying else self._slip
+        across, along = slip * across, slip * along
         if self._flying:
             across, along = across + along + mistimed, 0.0
         else:
@@ -196,7 +201,7 @@ class Kalman:
         covariance[0, 1] = covariance[1, 0] = covariance[0, 1] + along * cos * sin
         covariance[2, 2] += yaw + _YAW_WANDER**2 * dt + (_TIMING * sharper) ** 2
         if distance > _WANDER * self._top_speed * dt and not unsure:
-            covariance += self._drift * dt
+            covariance += self._drift * (slip * dt)
 
     def correct(
         self,
@@ -207,6 +212,7 @@ class Kalman:
     ) -> None:
         """Take in a pose that differs by `miss` from the estimate, with noise of `variances`."""
         covariance = self._covariance
+        self._slip = max(_LEAST_SLIP, 1 / (1 + variances[0] / _NOISY**2))
         rows = covariance[:POSE]
         (a, b, c), (_, d, e), (_, _, f) = rows[:, :POSE].tolist()
         weights = _inverse(a + variances[0], b, c, d + variances[0], e, f + variances[1]).dot(rows)

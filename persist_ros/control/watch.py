@@ -80,6 +80,8 @@ class Watch:
 
     def skip(self, metres: float) -> None:
         """Note that the robot was found so many `metres` further along; negative for back."""
+        if self._age < self._start_up:  # the first poses are taken as they come, noise and all
+            return
         way = "on, and skipped that stretch" if metres > 0 else "back, and drives that again"
         words = f"the robot was moved {abs(metres):.3g} m {way}"
         self._skip = words, self.laps + self._share + 1

@@ -103,7 +103,7 @@ def test_slow_poses_name_their_rate_and_the_setting_that_cures_the_stops():
 
 def test_a_robot_that_is_carried_on_says_what_it_skipped_until_it_has_been_round():
     route = robot_plan(circle(2.0), 1.0, LIMITS)
-    rig = Rig(route).run(4)
+    rig = Rig(route).run(7)
     x, y, yaw = rig.vehicle.pose
     rig.carry(x=-y, y=x, yaw=yaw + math.pi / 2)
     said = re.fullmatch(r"the robot was moved (.*) m on, and skipped .*", rig.run(1).status.concern)
@@ -112,7 +112,7 @@ def test_a_robot_that_is_carried_on_says_what_it_skipped_until_it_has_been_round
 
 
 def test_a_wild_pose_is_no_skip():
-    rig = Rig(ROUND).run(4)
+    rig = Rig(ROUND).run(6)
     x = rig.vehicle.pose.x
     rig.carry(x=-50.0)
     assert rig.run(1).states[-1] == "off_route"
