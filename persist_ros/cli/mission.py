@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from persist_ros.cli.output import show_progress, warn, warn_all
+from persist_ros.cli.output import Extra, show_progress, warn, warn_all
 from persist_ros.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,14 +14,6 @@ if TYPE_CHECKING:
 
 _ITEMS = (7, 65_535)  # from two waypoints to all that MAVLink can number
 _RADIUS = (0.05, 1000.0)  # metres; the least is ArduPilot's
-
-
-class Export(NamedTuple):
-    """The `files` written, and what to print about them: as `lines`, or as JSON `facts`."""
-
-    files: list[str]
-    lines: list[str]
-    facts: dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +41,7 @@ def is_wanted(args: argparse.Namespace) -> bool:
     return wanted
 
 
-def export(args: argparse.Namespace, task: Task, plan: Plan) -> Export:
+def export(args: argparse.Namespace, task: Task, plan: Plan) -> Extra:
     """Plan and write each robot's mission."""
     from persist_ros.formats.plans.mission import DEFAULT_ALTITUDE, item_count, save_missions
     from persist_ros.model.mission import MOST_ITEMS
@@ -98,4 +90,4 @@ def export(args: argparse.Namespace, task: Task, plan: Plan) -> Export:
         ]
     whole = {"peak": missions.peak, "unstable": missions.unstable, "robots": robots}
     facts = {"mission": whole | {"warnings": list(missions.warnings)}}
-    return Export([str(file) for file in files], lines, facts)
+    return Extra(files=[str(file) for file in files], lines=lines, facts=facts)

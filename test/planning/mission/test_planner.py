@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import persist_ros
+from persist_ros.cli.main import main
 from persist_ros.cli.mission import export, is_wanted
 from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.site import Origin
@@ -34,8 +35,8 @@ class Exported:
             output=str(self.file), mission_items=items, acceptance_radius=radius
         )
         assert is_wanted(args)
-        self.files, self.lines, facts = export(args, self.task, self.plan)
-        self.facts = facts["mission"]
+        extra = export(args, self.task, self.plan)
+        self.files, self.lines, self.facts = extra.files, extra.lines, extra.facts["mission"]
         self.robot = self.facts["robots"][0]
 
     @property
@@ -173,3 +174,14 @@ def test_a_plan_in_plain_metres_is_no_mission():
     task = persist_ros.load_task("rover")
     args = argparse.Namespace(output="m.plan")
     assert "`origin`" in refusal(export, args, task, persist_ros.plan(task))
+
+
+def test_the_command_states_the_missions_own_peak(tmp_path, capsys):
+    scenario, file = tmp_path / "s.yaml", tmp_path / "m.plan"
+    field = {"corridor": {"spacing": 6, "within": 7}, "production": 0.01}
+    origin = {"latitude": 52, "longitude": 5}
+    scenario.write_text(yaml.safe_dump({"field": field, "robots": [YARD], "origin": origin}))
+    assert main(["plan", str(scenario), "-o", str(file), "--acceptance-radius", "3", "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["mission"]["peak"] > result["peak"]  # it brakes for the corners
+    assert {radius for _, _, radius, _ in read_lap(file, ORIGIN)} == {3}
