@@ -71,3 +71,11 @@ def test_the_first_scenario_keeps_the_options_of_reading(cli, tmp_path):
     assert cli("init", "--route", CASES / "flat_list.yaml", "--stride", 3, "-o", scenario)[0] == 0
     task = load_task(scenario)
     assert task.robots[0].path.length == 28 and warned(task, "start_pose")
+
+
+@pytest.mark.long
+def test_the_first_scenario_for_a_dense_survey_grazes_no_point(cli, tmp_path):
+    scenario = tmp_path / "s.yaml"
+    assert cli("init", "--route", CASES / "dense_survey.csv", "-o", scenario)[0] == 0
+    status, _, printed = cli("plan", scenario)
+    assert status == 0 and "graz" not in printed
