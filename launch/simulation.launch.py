@@ -1,20 +1,16 @@
 """The whole simulation: planner, field, controllers, simulated robots and, if asked, RViz."""
 
-import atexit
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
 from launch.logging import get_logger
 
 import persist_ros
-from persist_ros.model.plan import Plan
-from persist_ros.model.task import Task
 from persist_ros.nodes.bringup import discovery, graph
 from persist_ros.nodes.bringup.launching import (
     Arguments,
     launch_description,
+    make_plan,
     node_actions,
     rviz_action,
 )
@@ -38,19 +34,6 @@ def build(arguments: Arguments) -> list[Any]:
     for warning in discovery.exposure():
         get_logger("persist_ros").warning(warning)
     return [*node_actions(specs, discovery.LOCAL), *rviz]
-
-
-def make_plan(task: Task) -> tuple[Plan, str]:
-    """Plan here, so that the robots can be put down on their courses. The planner gets the file."""
-    logger = get_logger("persist_ros")
-    plan = persist_ros.plan(task, progress=logger.info)
-    for warning in dict.fromkeys(task.warnings + plan.warnings):
-        logger.warning(warning)
-    folder = tempfile.TemporaryDirectory(prefix="persist_ros_")
-    atexit.register(folder.cleanup)
-    file = Path(folder.name) / "plan.json"
-    persist_ros.save_plan(plan, file)
-    return plan, str(file)
 
 
 def generate_launch_description() -> LaunchDescription:
