@@ -17,7 +17,7 @@ READOUT = 20  # units at the top of the panel, which are left to the running fie
 ROW = 1.3 * LETTERS
 _GROUP = "legend"
 _BAR_WIDTH, _BAR_HEIGHT, _BAR_STEPS = PANEL_WIDTH - 10, 2.0, 64
-_INSET_HEIGHT, _INSET_TILES = 21, 1500
+_INSET_HEIGHT, _INSET_TILES = 21, 1100
 
 
 class Legend:
@@ -38,7 +38,7 @@ class Legend:
         shares = (np.arange(_BAR_STEPS) + 0.5) / _BAR_STEPS
         places = np.column_stack([x + (shares - 0.5) * _BAR_WIDTH * unit, np.full(_BAR_STEPS, y)])
         tiles = Tiles(places, (_BAR_WIDTH * unit / _BAR_STEPS, _BAR_HEIGHT * unit), _BAR_STEPS)
-        self._sheet.tiles(_GROUP, tiles, ramp.colours(shares), Layer.PLACES)
+        self._sheet.patches(_GROUP, tiles.corners, ramp.colours(shares), Layer.PLACES)
         x, y = self._take(ROW)
         for share in (0, 0.5, 1):
             place = x + (share - 0.5) * _BAR_WIDTH * unit, y
@@ -53,7 +53,8 @@ class Legend:
         places = (points - middle) * shrink + self._take(extent[1] * shrink / unit + 2)
         small = (pitch[0] * shrink, pitch[1] * shrink) if pitch else (unit, unit)
         tiles = Tiles(places, small, _INSET_TILES)
-        self._sheet.tiles("rates", tiles, colours.RATES.colours(tiles.highest(shares)), Layer.FIELD)
+        paint = colours.RATES.colours(tiles.highest(shares))
+        self._sheet.patches("rates", tiles.corners, paint, Layer.FIELD)
 
     def symbol(self, draw: Callable[[Sheet, str, Place], None], meaning: str) -> None:
         """A symbol, which `draw` puts in a group at a place, and what it means."""

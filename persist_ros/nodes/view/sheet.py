@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from enum import IntEnum, auto
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -20,7 +21,7 @@ Paint: TypeAlias = ColorRGBA | list[ColorRGBA]  # one colour, or one for each po
 Place = tuple[float, float]
 
 LETTERS = 3.0  # the height of ordinary text, in units
-_SPACE = 0.3  # of that height; RViz would make a space about a metre wide
+_SPACE = 0.42  # of that height; RViz would make a space about a metre wide
 _LAYER = 0.05  # units between layers: fifty times what the depth buffer resolves, yet no parallax
 # RViz shades every face of a cube list but the one towards -y, so that one is turned up.
 _FACE_UP = Quaternion(x=-math.sqrt(0.5), w=math.sqrt(0.5))
@@ -84,9 +85,11 @@ class Sheet:
             paint = [paint] * (3 * len(corners))
         self._shape(group, Marker.TRIANGLE_LIST, corners, layer, paint)
 
-    def patches(self, group: str, corners: Floats, paint: ColorRGBA, layer: float) -> None:
-        """Filled convex shapes with (k, n, 2) corners."""
-        fan = [(0, i, i + 1) for i in range(1, corners.shape[1] - 1)]
+    def patches(self, group: str, corners: Floats, paint: Paint, layer: float) -> None:
+        """Filled rectangles with (k, 4, 2) corners, in one colour or one each."""
+        fan = [(0, 1, 2), (0, 2, 3)]
+        if isinstance(paint, list):
+            paint = [shade for shade in paint for _ in range(6)]
         self.triangles(group, corners[:, fan].reshape(-1, 3, 2), paint, layer)
 
     def disc(self, group: str, place: Place, diameter: float, paint: Paint, layer: float) -> None:
@@ -96,7 +99,7 @@ class Sheet:
         marker.scale = Vector3(x=float(width), y=float(width), z=thickness)
 
     def tiles(self, group: str, tiles: Tiles, paint: Paint, layer: float) -> None:
-        """Rectangles of one size."""
+        """Tiles, which RViz outlines. They cost a sixth of what `patches` do."""
         marker = self._add(group, Marker.CUBE_LIST, tiles.origin, layer, paint)
         marker.pose.orientation, marker.points = _FACE_UP, tiles.points
         marker.scale = Vector3(x=tiles.width, y=_LAYER * self.layout.unit / 2, z=tiles.height)
@@ -141,7 +144,18 @@ class Tiles:
         centres = (cells[self._order[self._starts]] // merge * merge + (merge - 1) / 2) * pitch
         self.origin: Place = corner[0], corner[1]
         self.width, self.height = float(pitch[0] * merge), float(pitch[1] * merge)
-        self.points = [Point(x=x, z=y) for x, y in centres.tolist()]  # as _FACE_UP turns them
+        self._centres = centres
+
+    @cached_property
+    def points(self) -> list[Point]:
+        """The centres from `origin`, in the axes of a cube list that has been turned face up."""
+        return [Point(x=x, z=y) for x, y in self._centres.tolist()]
+
+    @property
+    def corners(self) -> Floats:
+        """(k, 4, 2) each tile's corners."""
+        tile = box(-self.width, -self.height, self.width, self.height) / 2
+        return (self._centres + self.origin)[:, None] + tile
 
     def highest(self, values: Floats) -> Floats:
         """For each tile, the highest of its points' (m,) `values`."""
