@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import persist_ros
-from persist_ros.cli.common import make_plan
+from persist_ros.cli.common import make_plan, positive
 from persist_ros.cli.output import print_json, show_progress, warn, warn_all
 from persist_ros.model.errors import InputError
 
@@ -35,11 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speedup", type=float, default=1.0, metavar="N", help="run up to N times real time"
     )
-    parser.add_argument(
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument(
         "--duration",
         type=float,
         metavar="S",
         help="end after S simulated seconds (real ones on real robots); default: at Ctrl-C",
+    )
+    length.add_argument(
+        "--laps", type=positive, metavar="N", help="end after N planned laps of the slowest robot"
     )
     parser.add_argument("--plan", metavar="FILE", help="start with this plan in place of planning")
     parser.add_argument(
@@ -52,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     from persist_ros.nodes.bringup import discovery, graph
     from persist_ros.nodes.support import wiring
 
-    simulated, duration = args.sim == "builtin", args.duration or 0.0
+    simulated = args.sim == "builtin"
     _check_arguments(args)
     task = persist_ros.load_task(args.scenario)
     warn_all(task.warnings)
@@ -60,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
     wiring.check_origin(task.origin, args.scenario)
     observe = _import_observer().observe
     plan = _get_plan(task, args.plan)
+    duration = args.duration or (args.laps or 0.0) * max(robot.period for robot in plan.robots)
     summary = _expected(task, plan)
     if not math.isfinite(summary["planned_peak"]):
         warn("this plan does not keep this scenario's field bounded")
@@ -106,6 +111,8 @@ def _check_arguments(args: argparse.Namespace) -> None:
         raise InputError("--speedup", "needs the built-in simulator", "Leave it out.")
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError("--duration", f"is {args.duration:g}", "Give seconds above zero.")
+    if (args.laps or 0) > 1e4:
+        raise InputError("--laps", f"is {args.laps:g}", "Give at most 10,000, or leave it out.")
 
 
 def _import_observer() -> Any:

@@ -53,6 +53,7 @@ def main_figure(summary: Summary) -> Figure:
     against = f"{plain:.4g}" if np.isfinite(plain) else "unbounded"
     figure = new_figure(11.5, tall + 2.3)
     maps, profiles = figure.subfigures(2, 1, squeeze=False, height_ratios=[tall, 2.3])[:, 0]
+    maps.suptitle(" ", fontsize=2)  # or the layout clips titles that stand above a legend
     left, right = maps.subplots(1, 2)
     for axes, draw, title in (
         (left, panels.courses, "Planned speed"),

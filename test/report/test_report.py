@@ -9,15 +9,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely.geometry
 from PIL import Image
+from shapely.geometry import box
 
-from persist_ros import plan
-from persist_ros.model.footprint import Disk
+from persist_ros import load_task, plan, save_plan
+from persist_ros.model.footprint import Disk, Polygon
+from persist_ros.model.robot import Stop
+from persist_ros.model.sight import Sight
 from persist_ros.model.site import Site, SiteMap
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.report import figures, page
 from persist_ros.report.tiles import tile
+from persist_ros.sim.outlines import outlines
 from test.cli.command import INFEASIBLE, SCENARIO, run, write
+from test.sites import room
 from test.tasks import SQUARE, simple_task
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
@@ -124,3 +130,49 @@ def test_the_main_figure_and_the_animation_are_saved(capsys, tmp_path):
     assert run(capsys, "simulate", scenario, "--animate", tmp_path / "lap.gif").status == 0
     animation = Image.open(tmp_path / "lap.gif")
     assert animation.n_frames > 50
+
+
+def office_corner():
+    """A robot with sight and a stop, by a wall that hides a point, on a timetable with another."""
+    task = simple_task(SQUARE, [[5, 1], [10, 5], [5, 3]], [0.02, 0.04, 0.01], footprint=Disk(4))
+    site = Site(room(14, 14, (4, 4, 10, 4.2), pose=(-2, -2, 0)), box(4, 5, 6, 7))
+    robot = replace(task.robots[0], sight=True, stops=(Stop(0, 5, 3.0, working=False),), cells=40)
+    robots = robot, replace(robot, name="other")
+    return replace(task, site=site, robots=robots, ignore_unreachable=True, coordination="clock")
+
+
+def test_the_page_knows_the_site_halts_and_timetable_of_designed_routes():
+    task = office_corner()
+    made = plan(task)
+    undesigned = replace(task, robots=tuple(replace(robot, path=None) for robot in task.robots))
+    summary = summarise(undesigned, made)
+    text = page.feasible("Corner", summary)
+    for words in ("<h2>Timetable", "clocks drift", "1 more points", "<td>designed", "no timetable"):
+        assert words in text
+    assert "could collide" not in text
+    panels = figures.main_figure(summary).get_axes()
+    labels = {label for axes in panels for label in axes.get_legend_handles_labels()[1]}
+    assert {"keep out", "out of reach", "stop", "halt"} <= labels
+
+    data = json.loads(re.search('type="application/json">(.*?)</script>', text)[1])
+    shapes = [parts for parts in data["robots"][0]["footprints"] if parts]
+    rest = 1 - len(shapes) / len(data["times"])
+    assert rest == pytest.approx(made.robots[0].rests.sum() / made.robots[0].period, abs=0.01)
+    areas = [shapely.geometry.Polygon(parts[0]).area for parts in shapes]
+    assert min(areas) < 0.9 * max(areas)
+
+
+def test_a_polygon_is_cut_where_a_wall_hides_it():
+    sight = Sight.of(Site(room(10, 10, (6, 0, 6.5, 10))))
+    (part,) = outlines(Polygon([[0, -1], [3, -1], [3, 1], [0, 1]]), (4.0, 5.0, 0.0), sight)
+    assert [*part.min(axis=0), *part.max(axis=0)] == pytest.approx([4, 4, 6, 6])
+
+
+def test_a_saved_plan_is_reported_only_with_its_own_scenario(capsys, tmp_path):
+    scenario, saved = write(tmp_path), tmp_path / "plan.json"
+    made = plan(load_task(scenario))
+    save_plan(made, saved)
+    command = "report", scenario, "--plan", saved, "-o", tmp_path / "report.html"
+    assert run(capsys, *command).status == 0
+    save_plan(replace(made, peak=2 * made.peak), saved)
+    assert run(capsys, *command).status == 2

@@ -41,10 +41,23 @@ def test_a_teams_field_stays_within_the_plan(ros, tmp_path):
     assert up.log.count("WARN") == up.log.count("the first was of r0 and r1") >= 1
 
 
-@pytest.mark.parametrize("name", sorted(examples()))
+@pytest.mark.long
+def test_the_demo_keeps_its_promise_without_a_warning(ros):
+    up = ros.up("office", "--speedup", 100, "--laps", 2.2)
+    summary = ros.summary(up, timeout=900)
+    assert summary["steady"]
+    assert summary["peak"] == pytest.approx(summary["planned_peak"], rel=0.03)
+    assert summary["top_speed_peak"] is None or summary["top_speed_peak"] > 2 * summary["peak"]
+    assert (summary["collisions"], summary["wall_contacts"]) == (0, 0)
+    assert "warn" not in up.log.lower()
+
+
+@pytest.mark.parametrize("name", sorted(set(examples()) - {"office"}))
 def test_runs_every_shipped_example(ros, name):
     summary = ros.summary(ros.up(name, "--speedup", 1000, "--duration", 10))
-    assert 0 < summary["peak"] <= 1.1 * summary["planned_peak"]
+    guessed = load_task(name).truth is not None  # its first plan is for rates that are wrong
+    assert summary["peak"] > 0
+    assert guessed or summary["peak"] <= 1.1 * summary["planned_peak"]
     for robot in summary["robots"]:
         assert robot["state"] == "tracking"
 
@@ -131,6 +144,7 @@ def test_bad_input_exits_2_before_any_node_starts(ros, tmp_path):
     cases = {
         "origin: {latitude": [saved("geographic", geographic), "--sim", "none"],
         "--speedup": [lone, "--speedup", "nan"],
+        "--laps": [lone, "--laps", 0],
         "--duration": [lone, "--duration", -1],
         "another frame or origin": [lone, "--plan", other],
         "/cmd_vel": [crowded, "--sim", "none"],
