@@ -47,7 +47,7 @@ _SLIP_ALONG, _SLIP_ACROSS, _SLIP_TURNING = 0.03, 0.015, 0.05
 _WANDER, _YAW_WANDER = 0.003, 0.01  # the same at rest: a share of the top speed, and radians
 # Those are generous, which costs nothing on a clean pose. Beyond so many metres of noise their
 # variances shrink, down to this share, so that a robot on the ground averages for longer.
-_NOISY, _LEAST_SLIP = 0.15, 0.2
+_NOISY, _LEAST_SLIP = 0.15, 0.1
 _TIMING = 0.03  # seconds by which any change of speed may be mistimed
 _RELEARNING = 10.0  # seconds of surprises after which the traits are as open as at the start
 
@@ -199,7 +199,8 @@ class Kalman:
         covariance[0, 0] += across + along * cos * cos
         covariance[1, 1] += across + along * sin * sin
         covariance[0, 1] = covariance[1, 0] = covariance[0, 1] + along * cos * sin
-        covariance[2, 2] += yaw + _YAW_WANDER**2 * dt + (_TIMING * sharper) ** 2
+        yaw += _YAW_WANDER**2 * dt + (_TIMING * sharper) ** 2
+        covariance[2, 2] += yaw * (slip if self.turns else 1.0)
         if distance > _WANDER * self._top_speed * dt and not unsure:
             covariance += self._drift * (slip * dt)
 

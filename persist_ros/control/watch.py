@@ -12,6 +12,7 @@ _MARKS = 50  # records kept over the last lap
 _LATE = 0.05  # share of a lap; the reserve that a plan keeps by default
 _SLIGHT = 2.0  # seconds that any lap may be late without remark
 _START_UP = 4.0  # seconds after the start that are not judged, besides those of speeding up
+_FILTERED = 0.1  # share of the pose's noise that is left in that distance
 _OFFSET_MEMORY = 10.0  # seconds over which a distance from the course is standing
 _OFFSET = 0.05  # in metres, or seconds at the top speed if that is more
 
@@ -92,7 +93,7 @@ class Watch:
         if not timed and self.delay > self._allowed:
             late = f"{self.delay:.0f} s ({self.delay / self._period:.0%})"
             concerns.append(f"the lap is {late} late: {self._cause_of_delay(traits)}")
-        if abs(self.offset) > self._offset_limit:
+        if abs(self.offset) > self._offset_limit + _FILTERED * noise:
             limit = f"{self._offset_limit:.2g} m"
             concerns.append(f"it keeps over {limit} off its course: {self._cause(traits, noise)}")
         return "; ".join(concerns)

@@ -15,6 +15,9 @@ from test.tasks import circle, robot_plan, with_robots
 BIAS = math.radians(5)
 NOISY = {"noise": 0.5, "pose_rate": 5, "latency": 0.2}
 TOGETHER = {"heading_bias": BIAS, "lag": 0.5, "gain": 1.1, "latency": 0.2, "noise": 0.03}
+JUMPS = {"noise": 0.03, "jump": 0.5}
+EVERYTHING = TOGETHER | JUMPS | {"dead_band": 0.12, "hold_up": 30.0, "stamped": False}
+ROOM = {"inset": 0.01, "waits": 30.0}
 CASES = Path(__file__).parents[3] / "shared/cases"
 
 
@@ -116,12 +119,14 @@ def test_a_jump_is_ignored_while_it_is_brief_and_believed_once_it_lasts(seconds)
         ("robots/scrubber", {}, {"lag": 0.5}, 0.1),
         ("robots/scrubber", {}, {"gain": 1.1}, 0.1),
         ("robots/scrubber", {}, {"dead_band": 0.12}, 0.2),
-        ("robots/scrubber", {"inset": 0.01}, {"noise": 0.03, "jump": 0.5}, 0.1),
+        ("robots/scrubber", {"inset": 0.01}, JUMPS, 0.1),
         ("robots/scrubber", {"waits": 30.0}, {"hold_up": 30.0}, 0.1),
-        *(("robots/scrubber", {}, TOGETHER | {"seed": seed}, 0.1) for seed in range(2)),
-        ("robots/patrol", {}, NOISY, 0.2),
+        *(("robots/scrubber", ROOM, EVERYTHING | {"seed": seed}, 0.2) for seed in range(3)),
+        *(("robots/patrol", {}, NOISY | {"seed": seed}, 0.2) for seed in range(3)),
         ("robots/drone", {}, {"latency": 0.2, "stamped": False}, 0.1),
         ("robots/drone", {}, {"lag": 0.5}, 0.1),
+        ("robots/drone", {}, {"wind": (1.0, 0.0)}, 0.1),
+        ("robots/drone", {}, TOGETHER | {"wind": (1.0, 0.0), "noise": 0.15}, 0.1),
         ("sites/spot_turns", {}, {}, 0.03),
     ],
 )
