@@ -1,12 +1,35 @@
 """Sites for the tests: seeded random ones, and their obstacles as shapely works them out."""
 
+from pathlib import Path as File
+
 import numpy as np
+import pytest
 from shapely.affinity import rotate, translate
-from shapely.geometry import Point, box
+from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 
 from persist_ros.model.path import Path
 from persist_ros.model.site import Site, SiteMap
+
+SHARED = File(__file__).parents[2] / "shared/cases/sites"
+needs_the_depot = pytest.mark.skipif(not SHARED.is_dir(), reason="the depot's map is not here")
+# A scrubber in four lanes, with a brush ahead of it and most of the dirt in the first lane.
+LANES = """\
+version: 1
+field:
+  grid: {bounds: [-0.2, 0.3, 1.4, 2.7], shape: [17, 25]}
+  production: {base: 0.002, hotspots: [{center: [0, 1.5], sigma: 0.5, height: 0.02}]}
+robots:
+  - name: scrubber
+    path: [[0, -0.4], [0, 3], [0.4, 3], [0.4, 0], [0.8, 0], [0.8, 3], [1.2, 3], [1.2, -0.4]]
+    footprint: {polygon: [[0.1, -0.25], [0.4, -0.25], [0.4, 0.25], [0.1, 0.25]]}
+    consumption: 1.0
+    speed: {min: 0.1, max: 1.0}
+    limits: {acceleration: 0.5, yaw_rate: 1.0}
+    size: 0.6
+    corner_tolerance: 0
+    stops: [{at: [1.2, 1.5], seconds: 3}]
+"""
 
 
 def room(width, height, *blocks, resolution=0.05, pose=(0.0, 0.0, 0.0)):
@@ -35,9 +58,10 @@ def free_floor(site):
     """The shapely shape of all that is no obstacle."""
     site_map, size = site.map, site.map.resolution
     rows, columns = site_map.free.shape
+    changes = np.argwhere(np.diff(~site_map.free, prepend=False, append=False)).tolist()
     cells = [
-        box(column * size, row * size, (column + 1) * size, (row + 1) * size)
-        for row, column in np.argwhere(~site_map.free).tolist()
+        box(first * size, row * size, last * size, (row + 1) * size)
+        for (row, first), (_, last) in zip(changes[::2], changes[1::2], strict=True)
     ]
     floor = _placed(box(0, 0, columns * size, rows * size).difference(unary_union(cells)), site_map)
     if site.keep_out is not None:
@@ -47,6 +71,11 @@ def free_floor(site):
 
 def true_gap(floor, shape):
     return floor.boundary.distance(shape) if floor.contains(shape) else 0.0
+
+
+def course_gap(site, path):
+    """The least distance from a closed polyline to an obstacle."""
+    return true_gap(free_floor(site), LineString(path.stretch(0, path.length)))
 
 
 def _placed(shape, site_map):

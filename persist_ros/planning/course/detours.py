@@ -88,10 +88,16 @@ class Detours:
     def _detour(self, cursor: float, corner: float, finish: float) -> _Detour | None:
         """The best way past `corner`, or None to turn on the spot there."""
         cornering = self._cornering
-        ways = self._shortest(cursor, corner, finish)
-        if cornering.guard.obstacles:
-            ways = chain(ways, self._swinging(cursor, corner, finish))
-        found = self._best(ways)
+        if not cornering.guard.obstacles:
+            return self._best(self._shortest(cursor, corner, finish))
+        last = self._knot_end(corner, self._radius)
+        following = self._stuck[np.searchsorted(self._stuck, last + self._radius)]
+        halfway = min(self._snap((last + following) / 2), finish)  # the next corner needs room too
+        found = self._best(
+            chain(self._shortest(cursor, corner, halfway), self._swinging(cursor, corner, halfway))
+        )
+        if not found and halfway < finish:
+            found = self._best(self._shortest(cursor, corner, finish))
         if not found and not cornering.spins:
             raise no_room(cornering, self._path.position_at(corner), self._radius)
         return found
@@ -145,11 +151,9 @@ class Detours:
         yaw = float(self._path.heading_at(corner - 1e-9 * self._path.length) + turn / 2)
         outward = Pose(x, y, yaw - math.copysign(math.pi / 2, turn))
         apexes = [dubins.ahead(outward, swing * radius)._replace(yaw=yaw) for swing in _SWINGS]
-        following = self._stuck[np.searchsorted(self._stuck, last + radius)]
-        halfway = min(self._snap((last + following) / 2), finish)  # the next corner needs room too
         ends = [
             (end, goal, [dubins.legs(apex, goal, radius)[0] for apex in apexes])
-            for end, goal in self._ends(corner, halfway, radius)
+            for end, goal in self._ends(corner, finish, radius)
         ]
         for begin, start in self._begins(cursor, corner, radius):
             entries = [dubins.legs(start, apex, radius)[0] for apex in apexes]
