@@ -5,6 +5,8 @@ import pytest
 from test.cli.command import write
 from test.sites import LANES, SHARED, needs_the_depot
 
+pytestmark = pytest.mark.long
+
 
 def assert_delivered(ros, file, duration):
     summary = ros.summary(ros.up(file, "--speedup", 1000, "--duration", duration), timeout=1500)
@@ -17,7 +19,6 @@ def test_a_scrubber_that_turns_on_the_spot_delivers_its_peak(ros, tmp_path):
     assert_delivered(ros, write(tmp_path, LANES), 130)
 
 
-@pytest.mark.long
 @needs_the_depot
 def test_so_does_the_depots(ros):
     assert_delivered(ros, SHARED / "spot_turns.yaml", 1000)
