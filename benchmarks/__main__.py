@@ -6,7 +6,7 @@ import importlib.util
 import sys
 from collections.abc import Iterator
 
-from benchmarks import controller, field_node, planner, sites
+from benchmarks import controller, field_node, planner, sites, timetable
 from benchmarks.timing import Row
 
 
@@ -24,6 +24,7 @@ def _field_rows() -> Iterator[Row]:
 GROUPS = {
     "planner": planner.measure,
     "sites": sites.measure,
+    "timetable": timetable.measure,
     "controller": controller.measure,
     "field": _field_rows,
 }

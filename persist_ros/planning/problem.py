@@ -23,6 +23,7 @@ from persist_ros.planning.progress import Progress
 
 MAX_ACCELERATED_CELLS = 20_000  # their rows tie every cell to the next; this takes about a minute
 MAX_BASIS_TERMS = 250_000  # cells times functions; these rows are dense, and this takes as long
+MAX_TEAM_TERMS = 5_000_000  # robots times cells in one problem; a round's rows then fill 2 GB
 
 Times = list[Floats]  # for each robot, the seconds in each cell of its `Lap` (t_j)
 
@@ -115,6 +116,15 @@ def separate(
 ) -> tuple[list[Part], list[Problem]]:
     """The parts of `task` that share no point, and their problems. A timetable is one whole."""
     parts = find_parts(task, list(map(_lap, courses)), task.coordination == "none", progress.tick)
+    for robots, _ in parts:
+        cells = sum(len(courses[robot].lengths) for robot in robots)
+        if len(robots) * cells > MAX_TEAM_TERMS:
+            raise InputError(
+                "robots",
+                f"{len(robots):,} robots are planned together, with {cells:,} cells in all, "
+                f"and the two may multiply to {MAX_TEAM_TERMS:,} at most",
+                "Lower `cells`, or give the robots areas that share no point.",
+            )
     return parts, [
         Problem(task, tuple(courses[robot] for robot in robots), demand, progress)
         for robots, demand in parts

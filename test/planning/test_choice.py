@@ -143,3 +143,10 @@ def test_a_remedy_mends_every_overloaded_robot():
 def test_a_combination_that_would_take_hours_is_refused_at_once(robot):
     with pytest.raises(InputError, match="robot robot, cells"):
         plan(simple_task(SQUARE, [[5, 0]], **robot))
+
+
+def test_a_team_too_large_to_plan_together_is_refused_at_once():
+    task = simple_task(SQUARE, [[5, 0]], cells=20_000)
+    robots = tuple(replace(task.robots[0], name=f"r{index}") for index in range(20))
+    with pytest.raises(InputError, match="20 robots are planned together"):
+        plan(replace(task, robots=robots))
