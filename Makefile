@@ -4,6 +4,7 @@ HUMBLE_PYTHON ?= python3.10
 VENV ?= .venv
 JOBS ?= auto
 DEMO_OUTPUT ?= build/demo
+DEMO_PLAN = $(DEMO_OUTPUT)/plan.json
 
 PIP = -m pip --disable-pip-version-check install --quiet
 PYTEST = $(RUN) $(VENV)/bin/python -m pytest
@@ -46,17 +47,15 @@ endif
 
 demo: install
 	@mkdir -p $(DEMO_OUTPUT)
+	@$(PERSIST_ROS) plan office -o $(DEMO_PLAN) --plot $(DEMO_OUTPUT)/plan.png
+	@$(PERSIST_ROS) report office --plan $(DEMO_PLAN) -o $(DEMO_OUTPUT)/report.html
 	@if $(RUN) $(VENV)/bin/python -c 'import rclpy' 2>/dev/null; then \
 		export ROS_DOMAIN_ID=$$((215 + $$$$ % 18)); \
-		$(PERSIST_ROS) up demo --speedup 10 --duration 100; \
+		$(PERSIST_ROS) up office --plan $(DEMO_PLAN) --speedup 50 --laps 2.2; \
 	else \
 		echo "There is no ROS here (see docs/install.md), so this is the offline simulator."; \
-		$(PERSIST_ROS) simulate demo; \
+		$(PERSIST_ROS) simulate office --plan $(DEMO_PLAN); \
 	fi
-	@$(PERSIST_ROS) plan demo --plot $(DEMO_OUTPUT)/demo.png >/dev/null
-	@$(PERSIST_ROS) report demo -o $(DEMO_OUTPUT)/report.html >/dev/null
-	@echo "Picture: $(DEMO_OUTPUT)/demo.png"
-	@echo "Report:  $(DEMO_OUTPUT)/report.html"
 
 lint: install
 	$(VENV)/bin/python -m ruff check

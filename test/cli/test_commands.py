@@ -9,9 +9,13 @@ from persist_ros.formats.scenario.resources import examples
 from test.cli.command import INFEASIBLE, SCENARIO, run, write
 
 SUZUKA = Path(__file__).parents[3] / "shared/data/path_csv/tum_Suzuka_track.csv"
+SLOW = ("office", "moving", "px4", "ardupilot")  # each has a quicker test of its own
 
 
-@pytest.mark.parametrize("example", examples())
+@pytest.mark.parametrize(
+    "example",
+    [pytest.param(name, marks=[pytest.mark.long] * (name in SLOW)) for name in examples()],
+)
 def test_every_example_is_checked_planned_and_simulated(example, capsys, tmp_path):
     assert run(capsys, "check", example, "--json").json["feasible"]
     planned = run(capsys, "plan", example, "-o", tmp_path / "plan.json", "--json").json
