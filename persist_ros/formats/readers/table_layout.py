@@ -17,6 +17,9 @@ from persist_ros.model.errors import InputError
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _PADDING = '\t;|, \xa0"'
 _COMMENT = ("#", "%", "//", '"#')
+_SPREADSHEET_ERROR = re.compile(
+    r' *"?#(N/A|NV|[A-Z][A-Z/0]{1,11}[!?]|#{2,20}(?=[\t;|,]))"?([\t;|, ]|$)'
+)
 _UNIT = re.compile(r"[\[(]?(m|deg|degrees?|°)[\])]?", re.IGNORECASE)
 _TOTAL = re.compile(
     r'\W{0,9}(grand total|totals?|sum|summe|mean|average):?"?[\t;|, ]', re.IGNORECASE
@@ -47,7 +50,7 @@ def _names(line: str, separator: str) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(" ").startswith(_COMMENT)
+    return line.lstrip(" ").startswith(_COMMENT) and not _SPREADSHEET_ERROR.match(line)
 
 
 def _is_row(line: str, separator: str) -> bool:

@@ -49,6 +49,8 @@ def test_a_guess_or_a_row_left_out_is_reported(write, text, expected):
     ("text", "expected"),
     [
         ("x,y\nabc,0\n1,1\n2,5", "line 2: has 'abc' in column 'x'"),
+        ("x,y\n0,0\n#N/A,1\n2,5", "line 3: has '#N/A'"),
+        ("x;y\n#DIV/0!;0\n1;1\n2;5", "line 2: has '#DIV/0!'"),
         ("x,y\n0,0\n1\n2,5", "line 3: has '' in column 'y'"),
         ("x,y\n0,0\n\n1,inf\n2,5", "line 4: has 'inf'"),
         ("x,y\n0,0\n1_0,1\n2,5", "line 3: has '1_0'"),
