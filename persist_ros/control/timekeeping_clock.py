@@ -21,6 +21,7 @@ class ClockWatch:
         self._jumped = 0.0
         self._offsets: deque[float] = deque(maxlen=_SAMPLES)
         self._offset = 0.0
+        self._has_agreed = False
 
     @property
     def doubt(self) -> str:
@@ -53,12 +54,15 @@ class ClockWatch:
     def hear(self, stamp: float, clock: float) -> None:
         """A message that the base station stamped at `stamp` has arrived at the time `clock`.
 
-        Delay makes the clock seem ahead, never behind, so only that verdict waits for more.
+        Delay makes the clock seem ahead, never behind. So once the two have agreed, that verdict
+        alone waits for more messages.
         """
         self._offsets.append(clock - stamp)
         least = min(self._offsets)
-        if least <= max(self.tolerance, _LEAST_TOLERANCE) or len(self._offsets) == _SAMPLES:
+        delayed = least > max(self.tolerance, _LEAST_TOLERANCE)
+        if not (delayed and self._has_agreed) or len(self._offsets) == _SAMPLES:
             self._offset, self._jumped = least, 0.0
+        self._has_agreed |= not self.doubt
 
     def trust(self) -> None:
         """Take the operator's word that the clock is right now."""

@@ -72,6 +72,13 @@ def test_from_any_place_at_any_time_it_finds_its_slot_and_enters_only_within_its
             assert -early <= lateness[inside].min() and lateness[inside].max() <= late
 
 
+def test_on_a_shared_route_it_finds_its_slot_from_any_place_too():
+    robot_plan = shared_route()[1].robots[1]
+    for moment in np.linspace(0, robot_plan.period, 7, endpoint=False):
+        lateness = follow(Runner(robot_plan, moment), 1.8e9, 1.8e9 + 5 * robot_plan.period)[2]
+        assert abs(lateness[-1]) < 0.1
+
+
 def test_in_doubt_it_clears_the_crossing_that_it_is_in_and_waits_before_the_next():
     robot_plan = crossing()[1].robots[0]
     first, second = robot_plan.slot.windows
@@ -130,7 +137,7 @@ def test_simulated_time_may_run_at_any_rate_but_not_backwards():
 
 def test_a_slow_message_is_not_taken_for_a_wrong_clock():
     watch = ClockWatch(0.25)
-    for stamp, delay in enumerate([2.0, 0.01, 0.9, 1.5, 0.6, 0.02, 3.0]):
+    for stamp, delay in enumerate([0.01, 2.0, 0.9, 1.5, 0.6, 0.02, 3.0]):
         watch.hear(stamp, stamp + delay)
         assert not watch.doubt
 
@@ -138,7 +145,12 @@ def test_a_slow_message_is_not_taken_for_a_wrong_clock():
 @pytest.mark.parametrize(("error", "words"), [(1.0, "1 s ahead of"), (-1.0, "1 s behind")])
 def test_a_clock_that_disagrees_with_the_base_station_is_doubted(error, words):
     watch = ClockWatch(0.25)
-    for stamp in range(5):
+    watch.hear(0.0, error)
+    assert watch.doubt == f"the clock is {words} the base station's"
+    for stamp in range(1, 6):
+        watch.hear(stamp, stamp)
+    assert not watch.doubt
+    for stamp in range(6, 11):
         watch.hear(stamp, stamp + error)
     assert watch.doubt == f"the clock is {words} the base station's"
 

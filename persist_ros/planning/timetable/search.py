@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
-from persist_ros.model.diagnosis import Diagnosis
 from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.plan import RobotPlan
 from persist_ros.planning.lp.rows import worst_offenders
@@ -21,6 +20,7 @@ from persist_ros.planning.problem import Problem, Times
 from persist_ros.planning.timetable.descent import Descent
 from persist_ros.planning.timetable.fleet import Draft, Fleet
 from persist_ros.planning.timetable.phasing import choose_phases, evenly_spaced, lap_counts
+from persist_ros.planning.timetable.refusal import refusal
 from persist_ros.planning.timetable.slots import slotted
 from persist_ros.planning.timetable.trials import Judge, Trial
 
@@ -56,14 +56,9 @@ def find_timetable(
     fleet, clock = Fleet(problem), _Clock(0.0 if quick else task.search_time, _PATIENCE, progress)
     best = _Search(fleet, needed, fleet.adopted(start), clock).run()
 
-    share = problem.sustained_share(start)
-    if best is None:
-        raise InfeasibleError(Diagnosis(_NO_CYCLE, False, share))
-    if best.overlap > 0:
-        raise InfeasibleError(Diagnosis(_collision(fleet, best), False, share))
+    if best is None or not best.sound:
+        raise InfeasibleError(refusal(fleet, best, problem.sustained_share(start)))
     supply = float(best.supply.min())
-    if not best.sound:
-        raise InfeasibleError(Diagnosis(_shortage(problem, best.supply), False, supply))
     warnings = []
     if task.objective == "peak" and supply < 1 + reserve:
         warnings.append(f"The timetable keeps a reserve of only {supply - 1:.3g}.")
@@ -226,33 +221,3 @@ def _stretched(times: Floats, period: float, fastest: Floats, slowest: Floats) -
         low, high = (factor, high) if short else (low, factor)
     stretched: Floats = np.clip(high * times, fastest, slowest)
     return stretched
-
-
-_NO_CYCLE = (
-    "No timetable was found: the speed limits leave no lap times that fit one common cycle.\n"
-    "Lower speed.min, so that the quicker robots can take longer."
-)
-
-
-def _collision(fleet: Fleet, trial: Trial) -> str:
-    meetings = fleet.meetings
-    box = int(np.argmin(trial.passages.spare_in_boxes(trial.draft.phases)))
-    one, other = sorted((meetings.leader[box], meetings.follower[box]))
-    x, y = np.round(meetings.place(box), 3) + 0.0
-    return (
-        f"No timetable was found that keeps {fleet.robots[one].name} and "
-        f"{fleet.robots[other].name} apart near ({x:.7g}, {y:.7g}).\n"
-        f"They need {meetings.guards[box]:.3g} s between them there, and the best attempt is "
-        f"{trial.overlap:.3g} s short of that.\n"
-        "Move the routes apart there, drive a shared stretch in one direction, give the robots "
-        "different altitudes, or lower speed.min or timetable.clock_tolerance."
-    )
-
-
-def _shortage(problem: Problem, supply: Floats) -> str:
-    x, y = problem.task.points[problem.demand.index[np.argmin(supply)]]
-    return (
-        f"No timetable was found that serves the point at ({x:.7g}, {y:.7g}): the best attempt "
-        f"sustains {supply.min():.3g} times its production.\n"
-        "Lower the production, the reserve or timetable.speed_in_hand, or lower speed.min."
-    )

@@ -1,7 +1,6 @@
 """Teams on a timetable, and a quick simulation of robots that keep it along their courses."""
 
 import math
-from bisect import bisect_right
 from dataclasses import replace
 from functools import cache
 
@@ -10,6 +9,7 @@ import pytest
 
 from persist_ros import plan
 from persist_ros.control.timekeeping import Timekeeper
+from persist_ros.control.timeline import Timeline
 from persist_ros.model.footprint import Disk
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits, Robot, Speed
@@ -90,12 +90,11 @@ class Runner:
         self.arc = float(np.interp(moment, plan.times, plan.edges))
         self.error, self.held_until, self.doubt = error, -math.inf, ""
         self.adopt(plan)
-        self.speed, self.advice = self._cell()[1], None
+        self.speed, self.advice = self._planned()[1], None
 
     def adopt(self, plan):
         self.plan, self.keeper = plan, plan.slot and Timekeeper(plan)
-        self._edges = plan.edges[:-1].tolist()
-        self._cells = list(zip(plan.times.tolist(), plan.speeds.tolist(), strict=False))
+        self._timeline = Timeline(plan)
 
     def restart(self):
         """Stop dead, and forget everything."""
@@ -106,7 +105,7 @@ class Runner:
         return any((self.arc - w.enter) % length <= w.leave - w.enter for w in windows)
 
     def step(self, time):
-        moment, wanted = self._cell()
+        moment, wanted = self._planned()
         if self.keeper:
             advice = self.keeper.advise(time + self.error, self.arc, moment, self.speed, self.doubt)
             self.advice, wanted = advice, min(wanted * advice.pace, advice.ceiling)
@@ -116,10 +115,10 @@ class Runner:
             self.speed = 0.0
         self.arc = (self.arc + self.speed * STEP) % self.plan.path.length
 
-    def _cell(self):
-        cell = bisect_right(self._edges, self.arc) - 1
-        begins, speed = self._cells[cell]
-        return begins + (self.arc - self._edges[cell]) / speed, speed
+    def _planned(self):
+        """The seconds into its lap at which the plan is here, and its speed for the next step."""
+        moment = self._timeline.time_at(self.arc)
+        return moment, (self._timeline.arc_at(moment + STEP) - self.arc) / STEP
 
 
 def on_time(task, planned, clock=0.0):

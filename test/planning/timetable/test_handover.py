@@ -43,9 +43,7 @@ def test_robots_change_over_without_touching_and_are_soon_on_time(scene):
     for runner, robot_plan in zip(runners, announced.robots, strict=True):
         runner.adopt(robot_plan)
     assert drive(task, runners, start, start + 5 * announced.robots[0].slot.cycle).count == 0
-    assert [runner.advice.lateness for runner in runners] == pytest.approx(
-        [0] * len(runners), abs=0.5
-    )
+    assert max(abs(runner.advice.lateness) for runner in runners) < 0.3
 
 
 def test_the_same_plan_again_moves_nobody():

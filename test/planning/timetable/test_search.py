@@ -150,6 +150,14 @@ def test_robots_at_different_heights_need_no_windows():
     assert [robot.slot.windows for robot in plan(opposed(10.0, 10.9)).robots] == [(), ()]
 
 
+def test_a_point_that_only_the_speed_in_hand_leaves_unserved_is_named():
+    slow = robot("a", ring(), speed=Speed(0.1, 1.0))
+    task = replace(team(slow), points=[[5.0, 0.0]], production=1.05, reserve=0.0)
+    assert plan(replace(task, timing=Timing(speed_in_hand=0.0))).peak > 0
+    with pytest.raises(InfeasibleError, match=r"point at \(5, 0\)[\s\S]*speed_in_hand"):
+        plan(replace(task, timing=Timing(speed_in_hand=0.3)))
+
+
 def test_fixed_speeds_that_fit_no_cycle_are_refused_with_the_remedy():
     fixed = {"speed": Speed(1.0, 1.0)}
     task = team(robot("a", ring(), **fixed), robot("b", ring(6, 0, 3.7), **fixed))
