@@ -67,7 +67,8 @@ class Robot:
     """A unicycle with no command time-out, which reports its pose 40 times a second.
 
     Tests change `report`, which makes the message (or None) from the pose and the stamp; `now`,
-    which gives the stamp; `obey`, which makes a Command of a twist; and `held`.
+    which gives the stamp; `obey`, which makes a Command of a twist; `held`; and `step`, the
+    seconds that each step lasts if not real time.
     """
 
     def __init__(
@@ -85,6 +86,7 @@ class Robot:
         self.report, self.held = odometry, False
         self.now = lambda: ros.probe.get_clock().now().to_msg()
         self.obey = lambda twist: Command(twist.linear.x, twist.angular.z)
+        self.step = None
         self.track, self.reported_at = [pose], None
         self._time = time.monotonic()
         self.commands = ros.record(takes, resolve(namespace, topics[0])) if takes else []
@@ -98,7 +100,7 @@ class Robot:
         previous, self._time = self._time, time.monotonic()
         moving = self.commands and not self.held
         command = self.obey(twist_of(self.commands[-1])) if moving else STOP
-        self.body.step(command, min(self._time - previous, 0.1))
+        self.body.step(command, self.step or min(self._time - previous, 0.1))
         self.track.append(self.body.pose)
         stamp = self.now()
         if (message := self.report(self.body.pose, stamp)) is not None:

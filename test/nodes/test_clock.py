@@ -28,6 +28,7 @@ class SimulatedClock:
 def test_a_clock_that_pauses_or_jumps_causes_no_burst_and_no_corrupt_field(ros, tmp_path):
     robot = bench.Robot(ros)
     clock = robot.now = SimulatedClock(ros)
+    robot.step = 0.025  # as the clock counts it, or a busy computer would make the robot leap
     states = ros.record(FieldState, "/field/state")
     ros.up(scenarios.write(tmp_path, scenarios.lone()), "--sim", "none", "--use-sim-time")
     robot.drive(0.5)
