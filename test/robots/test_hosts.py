@@ -91,7 +91,7 @@ def test_robots_keep_to_the_plan_while_the_base_station_is_cut_off(tmp_path):
     names = [robot.name for robot in task.robots]
 
     with Graph(tmp_path) as ros, Network(ros, ["base", *names]) as network:
-        for spec in graph.base_station(task, str(file), "", {}, {}):
+        for spec in graph.base_station(task, str(file), "", {"use_sim_time": False}, {}):
             network.start("base", command_line(spec))
         field = network.watch("base", "/field/state")
         robots = [start_robot(network, robot) for robot in task.robots]
