@@ -1,4 +1,4 @@
-"""Write a first scenario for a route."""
+"""Write a first scenario for a map, an area or a route."""
 
 from __future__ import annotations
 
@@ -7,18 +7,26 @@ import os
 import shlex
 from pathlib import Path
 
+from persist_ros.cli.common import natural, positive
 from persist_ros.cli.inspect import add_reading_options, make_request
 from persist_ros.cli.output import print_json, warn_all
 from persist_ros.formats.schema.presets import PRESETS
-
-_TRIAL_PRODUCTION = 1e-6
-_SHARE_OF_SUSTAINABLE = 0.5
+from persist_ros.formats.syntax import caps
+from persist_ros.model.errors import InputError, explained_by
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--route", type=Path, required=True, metavar="FILE", help="the route")
+    """Declare the command's arguments."""
     parser.add_argument("--map", type=Path, metavar="FILE", help="a Nav2 map's YAML file")
+    given = parser.add_mutually_exclusive_group()
+    given.add_argument("--area", type=Path, metavar="FILE", help="the outline of an area to serve")
+    given.add_argument("--route", type=Path, metavar="FILE", help="a route; else one is designed")
     parser.add_argument("--robot", choices=PRESETS, help="a kind of robot")
+    parser.add_argument("--robots", type=natural, default=1, metavar="N", help="how many robots")
+    parser.add_argument("--radius", type=positive, metavar="M", help="the footprint's, in metres")
+    parser.add_argument(
+        "--no-simulation", action="store_true", help="do not check that the plan is delivered"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -31,23 +39,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from persist_ros.formats.scenario.loader import parse_task
-    from persist_ros.formats.scenario.starter import draft_scenario, round_down
+    """Run the command."""
+    from persist_ros.cli.rehearsal import rehearse
+    from persist_ros.formats.scenario.starter import Wishes, for_route, for_site
     from persist_ros.formats.syntax.atomic import check_absent, write_atomically
-    from persist_ros.planning.planner import plan
 
+    if not (args.map or args.area or args.route):
+        raise InputError("init", "has nothing to start from", "Give --map, --area or --route.")
+    if not 1 <= args.robots <= caps.ROBOTS:
+        raise InputError("--robots", f"is {args.robots}", f"Give from 1 to {caps.ROBOTS}.")
     check_absent(args.output)
-    starter = draft_scenario(args.output, make_request(args.route, args), args.map, args.robot)
-    trial = parse_task(starter.text(_TRIAL_PRODUCTION), args.output)
-    sustainable = _TRIAL_PRODUCTION + plan(trial, objective="robust").production_tolerance
-    text = starter.text(round_down(_SHARE_OF_SUSTAINABLE * min(sustainable, 1.0)))
-    plan(parse_task(text, args.output))  # what is written has been planned
+    wishes = Wishes(args.output, args.map, args.robot, args.robots, args.radius)
+    if args.route:
+        starter = for_route(make_request(args.route, args), wishes)
+    else:
+        starter = for_site(args.area and make_request(args.area, args), wishes)
+    with explained_by(starter.warnings):
+        text, warnings = rehearse(starter, simulated=not args.no_simulation)
     write_atomically(args.output, text, overwrite=False)
 
-    warnings = [*starter.warnings, *trial.warnings]
+    warnings = list(dict.fromkeys([*starter.warnings, *warnings]))
     warn_all(warnings)
     if args.json:
         print_json({"file": os.fspath(args.output), "warnings": warnings})
     else:
-        print(f"Wrote {args.output}. Next: persist-ros plan {shlex.quote(str(args.output))}")
+        name = shlex.quote(str(args.output))
+        print(f"Wrote {args.output}. Next: persist-ros plan {name}, or persist-ros up {name}")
     return 0

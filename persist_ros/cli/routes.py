@@ -3,22 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
-from persist_ros.cli.output import show_progress, warn_all
+from persist_ros.cli.output import Extra, show_progress, warn_all
 from persist_ros.model.errors import InputError
 
 if TYPE_CHECKING:
     from persist_ros.model.plan import Plan
     from persist_ros.model.task import Task
-
-
-class Findings(NamedTuple):
-    """The `files` that were written, `facts` for --json, and `lines` for the summary."""
-
-    files: list[str]
-    facts: dict[str, Any]
-    lines: list[str]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,28 +37,23 @@ def check(args: argparse.Namespace, given: Task) -> None:
         )
 
 
-def run(args: argparse.Namespace, given: Task, task: Task, plan: Plan) -> Findings:
+def run(args: argparse.Namespace, given: Task, task: Task, plan: Plan) -> Extra:
     """Do what the options ask. `task` is `given` with all its routes, and `plan` is its plan."""
     from persist_ros.formats.plans.routes import save_routes
 
-    findings = Findings([], {}, [])
+    files, lines, facts = [], [], {}
+    designed: Task | None = task
     if args.compare_routes:
         from persist_ros.routing.gain import compare_routes
 
         gain = compare_routes(task, plan, show_progress)
-        findings.lines.append(gain.describe())
-        findings.facts["designed_routes"] = gain.plan and {
-            "peak": gain.plan.peak,
-            "points": gain.plan.points,
-            "gain": gain.factor,
-        }
-        if not gain.designed:
-            return findings
-        warn_all(gain.designed.warnings[len(task.warnings) :])
-        task = gain.designed
-    if args.save_routes:
-        findings.files.extend(save_routes(task, args.save_routes, _designed(args, given)))
-    return findings
+        designed, lines = gain.designed, [gain.describe()]
+        warn_all(designed.warnings[len(task.warnings) :] if designed else ())
+        figures = gain.plan and {"peak": gain.plan.peak, "points": gain.plan.points}
+        facts = {"designed_routes": figures and figures | {"gain": gain.factor}}
+    if args.save_routes and designed:
+        files = save_routes(designed, args.save_routes, _designed(args, given))
+    return Extra(files=files, lines=lines, facts=facts)
 
 
 def _designed(args: argparse.Namespace, given: Task) -> list[str]:

@@ -16,11 +16,13 @@ from persist_ros.model.robot import Robot
 from persist_ros.routing.budget import Budget
 from persist_ros.routing.legs import Balance, Leg, Targets, fold
 from persist_ros.routing.moves import WINDOW, Moves, Proposal, Span
+from persist_ros.routing.norm import Norm
 from persist_ros.routing.roadmap import Roadmap
 from persist_ros.routing.turns import Turns
 
 _ROUND = 40  # steps before the window moves on
-_SQUARINGS = ((0.06, 3), (0.025, 4), (0.008, 5), (0.0, 6))  # by heat, the norm's power: 8 to 64
+_SQUARINGS = ((0.04, 4), (0.01, 5), (0.0, 6))  # by heat, the norm's power: from 16 to 64
+_RECALIBRATE = 50  # rounds
 _LEEWAY = 0.2  # share of the lap beyond the highest points' gap that one change may add
 _LAP_WEIGHT = 0.03  # of the lap's logarithm, which keeps stretches that set no peak short
 MOST_LEGS = 120  # a longer route is annealed a stretch at a time
@@ -38,6 +40,7 @@ class Cooling(NamedTuple):
     first: float
     last: float
     near: Sequence[complex] = ()
+    every_gap: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,7 @@ class Search:
     pins: set[complex]
     rng: random.Random
     budget: Budget
+    lanes: bool
 
     def shortage(self, targets: Targets, balance: Balance, seconds: float) -> Floats:
         """For each point, the share of its production and reserve that a lap leaves."""
@@ -110,10 +114,11 @@ class _Annealer:
         self._search, self._targets, self._rng = search, targets, search.rng
         robot = search.robot
         self._moves = Moves(
-            search.roadmap, robot.speed, robot.footprint.reach, search.pins, self._wanted, self._rng
-        )
+            search.roadmap, robot.speed, robot.footprint.reach,
+            search.pins, self._wanted, self._rng, search.lanes,
+        )  # fmt: skip
         self._production = targets.production.astype(np.float32)
-        self._squarings, self._unit, self._gap = 0, 0.0, 0.0
+        self._norm, self._unit, self._gap = Norm(0, 1.0, every_gap=False), 0.0, 0.0
         self._best, self._lowest = legs, math.inf
         self._spots: list[complex] = []
         self._focus(legs, 0)
@@ -125,12 +130,9 @@ class _Annealer:
                 break
             heat = cooling.first * (cooling.last / cooling.first) ** (done / rounds)
             squarings = next(count for least, count in _SQUARINGS if heat >= least)
+            if done % _RECALIBRATE == 0 or squarings != self._norm.squarings:
+                self._calibrate(squarings, cooling.every_gap)
             self._focus(moves.legs, self._first_leg(cooling.near))
-            if squarings != self._squarings:
-                self._squarings = squarings
-                self._calibrate()
-                balances = [leg.balance(self._targets) for leg in self._best]
-                self._lowest = self._cost(self._best, balances)
             self._round(heat)
         return self._best
 
@@ -186,28 +188,24 @@ class _Annealer:
         else:
             self._focus(legs, 0)
 
-    def _calibrate(self) -> None:
-        """Find what one reach of driving adds to the cost, in the gaps that set the peak."""
+    def _calibrate(self, squarings: int, every_gap: bool) -> None:
+        """Set the norm, and find what one reach of driving adds to the cost."""
         robot, peaks = self._search.robot, self._present()[0].peaks()
+        top = max(float(peaks.max()), 1e-6 * float(self._production.max()))
         high = peaks >= 0.8 * peaks.max()
-        self._gap = gap = float(np.median(peaks[high] / self._production[high]))
-        self._unit = min(robot.footprint.reach / robot.speed.max / gap, 0.25)
+        self._gap = max(float(np.median(peaks[high] / self._production[high])), 1e-9)
+        self._unit = min(robot.footprint.reach / robot.speed.max / self._gap, 0.25)
+        self._norm = Norm(squarings, top, every_gap)
+        self._lowest = self._cost(self._best, [leg.balance(self._targets) for leg in self._best])
 
     def _cost(self, legs: list[Leg], balances: list[Balance]) -> float:
         """The logarithm of a norm of the peaks, with a penalty for each unstable point."""
-        total, seconds = reduce(Balance.then, balances), sum([leg.seconds for leg in legs])
-        peaks = total.peaks()
-        top = float(peaks.max()) + 1e-30
-        power = 2**self._squarings
-        # Squaring rounds alike on every processor. The floor keeps off slow subnormal numbers.
-        shares = np.maximum(peaks * (1 / top), 1e-30 ** (1 / power))
-        for _ in range(self._squarings):
-            shares *= shares
+        total, seconds = reduce(self._norm.join, balances), sum([leg.seconds for leg in legs])
         short = np.maximum(total.whole / self._production + self._search.reserve * seconds, 0.0)
         return (
-            math.log(top * self._search.slowing(legs, seconds))
-            + math.log(float(shares.sum()) + 1e-30) / power
-            + _LAP_WEIGHT * math.log(seconds)
+            self._norm.logarithm(total)
+            + math.log(self._search.slowing(legs, seconds))
+            + (0.0 if self._norm.every_gap else _LAP_WEIGHT * math.log(seconds))
             + _LOST * self._unit * float(short.sum()) / seconds
         )
 
@@ -224,7 +222,7 @@ class _Annealer:
 
     def _present(self) -> tuple[Balance, float]:
         legs = self._moves.legs
-        return reduce(Balance.then, self._balances([Span(0, len(legs))])), sum(
+        return reduce(self._norm.join, self._balances([Span(0, len(legs))])), sum(
             leg.seconds for leg in legs
         )
 
@@ -262,12 +260,12 @@ class _Annealer:
             tails = self._tails
             while len(tails) < last - first:
                 own = legs[-1 - len(tails)].balance(targets)
-                tails.append(own.then(tails[-1]) if tails else own)
+                tails.append(self._norm.join(own, tails[-1]) if tails else own)
             return [*balances, tails[last - first - 1]]
         if first > window:
             return [leg.balance(targets) for leg in legs[first:last]]
         heads = self._heads
         while len(heads) < last - window:
             own = legs[window + len(heads)].balance(targets)
-            heads.append(heads[-1].then(own) if heads else own)
+            heads.append(self._norm.join(heads[-1], own) if heads else own)
         return [*balances, heads[last - window - 1]]

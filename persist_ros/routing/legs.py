@@ -20,6 +20,7 @@ from persist_ros.routing.places import Places
 from persist_ros.routing.views import Views
 
 _ZERO = np.float32(0)
+_LOOKS = 14  # places, at most, from which a leg looks for each point
 _RUN = 24  # legs that are folded over one set of nearby points
 
 
@@ -27,17 +28,18 @@ class Balance(NamedTuple):
     """The greatest excess of production over consumption at each point, in a stretch of time.
 
     `whole` is for all of it, `head` for a window that opens with it, `tail` for one that closes
-    with it, and `worst` for any window within it.
+    with it, and `worst` for any window within it. `gaps` is for a `Norm` to fill.
     """
 
     whole: Floats
     head: Floats
     tail: Floats
     worst: Floats
+    gaps: Floats | float = 0.0
 
     def then(self, after: Balance) -> Balance:
         """This stretch followed by another."""
-        whole, head, tail, worst = self
+        whole, head, tail, worst, _ = self
         return Balance(
             whole + after.whole,
             np.maximum(head, whole + after.head),
@@ -47,7 +49,7 @@ class Balance(NamedTuple):
 
     def backwards(self) -> Balance:
         """The stretch driven the other way."""
-        return Balance(self.whole, self.tail, self.head, self.worst)
+        return Balance(self.whole, self.tail, self.head, self.worst, self.gaps)
 
     def peaks(self) -> Floats:
         """Each point's peak if the stretch is a whole lap, and the point is stable."""
@@ -125,17 +127,18 @@ class Targets:
         """Cut each point's stretch of the leg down to where it is in sight."""
         assert self.views
         near = covered.nonzero()[0]
-        count = int(length / self.views.step) + 1
-        step = length / count
-        edges = np.arange(count + 1, dtype=np.float32) * step
-        cells = self.views.cell(start + (np.arange(count) + 0.5) * (step * heading))
-        seen = self.views.table.take(cells[:, None] + self.keys[near], mode="clip")
-        bounds = np.minimum(np.maximum(edges[:, None], enter[near]), leave[near])
-        shares = (bounds[1:] - bounds[:-1]) * seen
-        covered[near] = shares.sum(axis=0)
-        seen = shares > 0
-        enter[near] = np.maximum(bounds[0], length - (seen * edges[:0:-1, None]).max(axis=0))
-        leave[near] = np.minimum(bounds[-1], (seen * edges[1:, None]).max(axis=0))
+        count = int(2 * length / self.views.step) + 1
+        cells = self.views.cell(start + (np.arange(count) + 0.5) * (length / count * heading))
+        looks = min(count // 2 + 1, _LOOKS)
+        ordinals = np.arange(1, looks + 1, dtype=np.uint8)[:, None]
+        first, step = enter[near], covered[near] * (1 / looks)
+        scale = count / length if length else 0.0
+        along = (first - step / 2) * scale + ordinals * (step * scale)
+        entries = cells.take(along.astype(np.intp), mode="clip") + self.keys[near]
+        seen = self.views.table.take(entries, mode="clip").view(np.uint8)
+        covered[near] = seen.sum(axis=0, dtype=np.uint8) * step
+        enter[near] = first + (looks - (seen * ordinals[::-1]).max(axis=0)) * step
+        leave[near] = first + (seen * ordinals).max(axis=0) * step
 
     @cached_property
     def _squares(self) -> Floats:
@@ -205,9 +208,8 @@ def _fold_near(legs: list[Leg], targets: Targets) -> Balance:
     total = np.tile(grown, (4, 1))
     if len(near):
         some = targets.select(near)
-        total[:, near] = reduce(
-            Balance.then, (some.balance(leg.start, leg.end, leg.speed) for leg in legs)
-        )
+        balances = (some.balance(leg.start, leg.end, leg.speed) for leg in legs)
+        total[:, near] = reduce(Balance.then, balances)[:4]
     return Balance(*total)
 
 

@@ -13,6 +13,7 @@ from persist_ros.model.robot import Speed
 from persist_ros.routing.legs import Leg, legs_through
 from persist_ros.routing.roadmap import Roadmap
 
+_LANE = 6  # reaches, from which a leg counts as a lane
 WINDOW = 5  # legs in which the changes of one round begin
 
 
@@ -31,6 +32,7 @@ class Moves:
     """Proposes routes like `legs`. Each change begins within the first `window` of them.
 
     `pins` are vertices that must stay, and `wanted` gives a place that the route should pass.
+    With `lanes`, long legs keep to their lines, so that they stay parallel.
     """
 
     def __init__(
@@ -41,9 +43,11 @@ class Moves:
         pins: set[complex],
         wanted: Callable[[], complex],
         rng: random.Random,
+        lanes: bool,
     ) -> None:
         self._roadmap, self._speed, self._reach = roadmap, speed, reach
         self._pins, self._wanted, self._rng = pins, wanted, rng
+        self._lane = _LANE * reach if lanes else math.inf
         self.legs: list[Leg] = []
         self.window = 0
         self.allowance = math.inf  # metres that a change may add, and still be worth scoring
@@ -51,6 +55,8 @@ class Moves:
             self._nudge: 6, self._slide: 3, self._shift: 2, self._split: 2, self._drop: 2,
             self._merge: 1, self._pace: 1, self._visit: 2, self._reverse: 3, self._relocate: 2,
         }  # fmt: skip
+        if lanes:
+            weights |= {self._drop: 5, self._merge: 4, self._visit: 0, self._pace: 0}
         self._kinds = [kind for kind, weight in weights.items() for _ in range(weight)]
 
     def propose(self) -> Proposal | None:
@@ -177,6 +183,8 @@ class Moves:
             return None
         old = self.legs[i : i + count]
         line = [old[0].start, *between, old[-1].end]
+        if not all(_keeps_line(leg, line) for leg in old if abs(leg.end - leg.start) > self._lane):
+            return None
         new: Proposal = []
         for k, (start, end) in enumerate(pairwise(line)):
             if start == end or not self._roadmap.floor.clear(start, end):
@@ -198,3 +206,8 @@ class Moves:
         """A step in any direction, of a fiftieth of the footprint's reach to one and a half."""
         size = 1.5 * self._reach * 75 ** -self._rng.random()
         return cmath.rect(size, math.tau * self._rng.random())
+
+
+def _keeps_line(leg: Leg, line: list[complex]) -> bool:
+    """Whether two vertices of `line` lie in line with `leg`."""
+    return sum(abs(((place - leg.start) / (leg.end - leg.start)).imag) < 1e-6 for place in line) > 1

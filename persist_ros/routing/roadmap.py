@@ -44,6 +44,7 @@ class Roadmap:
         seeds = order[np.flatnonzero(np.diff(self._pieces[order], prepend=-1))]
         self.nodes: Places = cells[seeds]
         self._ways: dict[tuple[int, int], Line] = {}
+        self._entries: dict[complex, tuple[Line, int]] = {}
         self._trees: dict[int, Ints] = {}
         if not floor.open:
             self._inward = dijkstra(inside, indices=seeds, min_only=True, return_predecessors=True)[
@@ -90,6 +91,11 @@ class Roadmap:
 
     def _access(self, place: complex) -> tuple[Line, int]:
         """The vertices that lead from `place` to a node, and that node."""
+        if place not in self._entries:
+            self._entries[place] = self._find_access(place)
+        return self._entries[place]
+
+    def _find_access(self, place: complex) -> tuple[Line, int]:
         count = min(_TRIED, self._near.n)
         for node in np.atleast_1d(self._near.query([place.real, place.imag], count)[1]).tolist():
             if self.floor.clear(place, self.nodes.item(node)):

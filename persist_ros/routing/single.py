@@ -32,6 +32,7 @@ _KICKS = 10
 _HOT, _WARM, _COLD = 0.15, 0.02, 0.002  # heats, in reaches of driving
 _LEAST_PASS = 0.05  # reaches for which any point must be covered in a lap, however fast it clears
 _MENDINGS = 4
+_SPARED = 0.005  # share of the points that lanes may miss under `trim`
 _GRAZED = 0.25  # share of the footprint's reach; under `trim`, a point with less is not sought out
 
 
@@ -44,10 +45,12 @@ class Router:
         rng, turns = random.Random(task.design.seed), Turns(robot, scout.floor)
         pins = scout.floor.nearest(to_places(pinned_places(robot))).tolist()
         reserve = DEFAULT_RESERVE if task.reserve is None else task.reserve
-        self._search = Search(robot, scout.roadmap, turns, reserve, set(pins), rng, budget)
         self._drafter = Drafter(scout, robot, turns, pins, _KICKS * min(self._effort, 10), rng)
         self._targets = scout.targets(robot, *scout.thin(index))
-        self._lanes = False
+        self._lanes = self._drafter.suits_lanes(self._targets)
+        self._search = Search(
+            robot, scout.roadmap, turns, reserve, set(pins), rng, budget, self._lanes
+        )
         self._legs = self._draft(pins)
 
     @property
@@ -67,15 +70,17 @@ class Router:
         count, (fewest, most) = len(self._legs), _STEPS
         steps = max(_STEPS_A_LEG * count * self._unevenness(), fewest)
         steps = int(min(_STEPS_A_LANE * count if self._lanes else steps, most * share))
-        self._budget.begin(f"Designing the route of {self._robot.name}", int(steps * self._effort))
+        self._budget.begin(f"designing the route of {self._robot.name}", int(steps * self._effort))
         legs = self._legs
         if not self._lanes:
             legs, steps = self._anneal(legs, steps * 2 // 3, _HOT, _WARM), steps // 3
             legs = self._mend(legs, self._check(legs)[1], last=False)
         legs = self._anneal(legs, steps, 2 * _COLD if self._lanes else _WARM, _COLD)
         driven, missed = self._check(legs)
+        # A course of lanes is slow to lay, and its corners always cut off a few points.
+        spared = _SPARED * len(self._index) if self._lanes and self._task.trim else 0
         for left in reversed(range(_MENDINGS)):
-            if len(missed):
+            if len(missed) > spared:
                 legs = self._mend(legs, missed, last=not left)
                 near = self._scout.nearest[self._scout.thin(missed)[0]].tolist()
                 steps_now = min(steps // 3, _STEPS_A_MISS * len(near))
@@ -95,7 +100,6 @@ class Router:
             return self._closed(
                 connect(pins or [places.item(len(places) // 2)], self._scout.roadmap)
             )
-        self._lanes = drafter.suits_lanes(targets)
         plain = drafter.plain(targets, self._lanes)
         drafts = [self._closed(plain)]
         self._lap = sum(leg.seconds for leg in drafts[0])
@@ -138,7 +142,9 @@ class Router:
         steps = math.ceil(steps * self._effort)
         if not steps or not self.servable:
             return legs
-        return self._search.anneal(self._targets, legs, steps, Cooling(first, last, near))
+        every_gap = first == _HOT and self._unevenness() > 1.5
+        cooling = Cooling(first, last, near, every_gap)
+        return self._search.anneal(self._targets, legs, steps, cooling)
 
     def _sought(self, index: Ints) -> Ints:
         """Those of some points that are worth a detour."""

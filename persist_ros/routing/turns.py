@@ -23,7 +23,7 @@ class Turns:
 
     def __init__(self, robot: Robot, floor: Floor) -> None:
         self._limits, self._floor, self._top = robot.limits, floor, robot.speed.max
-        self._reach = robot.footprint.reach
+        self._reach, self._berth = robot.footprint.reach, robot.berth
         self._tightest = 1.05 * robot.limits.tightest_radius(robot.speed.min) / _STEERING
         self._widest = robot.limits.tightest_radius(self._top) / _STEERING
         self._known: dict[tuple[complex, complex, complex], float] = {}
@@ -81,5 +81,5 @@ class Turns:
         if radius * cut > spare:
             inward = leaving / abs(leaving) - arriving / abs(arriving)
             if self._floor.spare_near(here + radius * cut * inward / abs(inward)) < 0:
-                return max(spare, 0.0) / cut
+                return max(spare / cut, min(radius, self._berth))  # that much always fits
         return radius

@@ -1,15 +1,13 @@
-"""A first scenario for a route, with sizes and speeds that suit it."""
+"""A first scenario for a route, a map or an area, with sizes and speeds that suit it."""
 
 from __future__ import annotations
 
-import json
 import math
-import os
 import pathlib
-import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry import Polygon
 
 from persist_ros.formats.places import lattice
 from persist_ros.formats.places.frame import Frame
@@ -17,46 +15,28 @@ from persist_ros.formats.places.routes import close_route, read_route
 from persist_ros.formats.readers.content import Request
 from persist_ros.formats.readers.detect import read_content
 from persist_ros.formats.readers.nav2_map import read_map
-from persist_ros.formats.scenario.resources import share_directory
-from persist_ros.formats.schema.forms import FILE_OPTIONS
+from persist_ros.formats.scenario.starter_text import CLEARANCE, Starter, file_name, file_options
 from persist_ros.formats.schema.presets import PRESETS
+from persist_ros.model.arrays import Floats
+from persist_ros.model.errors import InputError, explained_by
+from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
-from persist_ros.model.robot import Limits
-from persist_ros.model.site import Origin
+from persist_ros.model.robot import Limits, Robot
+from persist_ros.model.site import SiteMap
 
 _MOST_POINTS = 2000
+_RADII_A_SITE = 5  # along the side of a square as large as the site
+_MOST_INDOORS = 5.0  # metres of radius, as for a camera or a small lidar
 
-_TEMPLATE = """\
-# yaml-language-server: $schema={schema}
-# A first scenario. Its sizes and rates are guesses that suit the route: put in your own.
-# Units are metres, seconds and radians; file names are relative to this file.
-version: 1
-frame: {frame}  # the TF frame of all coordinates
-{origin}objective: peak  # keep the worst point as low as can be; or margin, robust, feasible
 
-field:
-{field}
-  production: {production}  # how fast the field (dirt, uncertainty) grows at each point
-  # production: {{base: {production}, hotspots: [{{center: {center}, sigma: {radius}, height: {production}}}]}}
-  unreachable: ignore  # drop the points that the footprint never covers, and say how many
+class Wishes(NamedTuple):
+    """What the user asked for: the new `file`, a map, a kind of robot, how many, and its radius."""
 
-robots:
-  - name: {name}  # also its ROS namespace
-    path:
-{path}
-      # out_and_back: true  # return along the route, not straight to its start
-    footprint: {{radius: {radius}}}  # what the robot cleans or sees
-    consumption: 1.0  # how fast the field falls under the footprint
-{motion}
-    cells: {cells}  # stretches of constant speed in a lap
-    # ros: {{namespace: ""}}  # for a robot without one; topics, frames and altitude go here too
-"""  # noqa: E501
-
-_ORIGIN = """\
-# A robot will not start until you say where on Earth its frame has its zero. Until then
-# the plan is about the route's first point:
-# origin: {{latitude: {0.latitude:.8f}, longitude: {0.longitude:.8f}}}
-"""
+    file: pathlib.Path
+    map_file: pathlib.Path | None = None
+    preset: str | None = None
+    robots: int = 1
+    radius: float | None = None
 
 
 def round_down(value: float) -> float:
@@ -66,89 +46,128 @@ def round_down(value: float) -> float:
     return max(step for step in steps if step <= value)
 
 
-@dataclass
-class Starter:
-    """The makings of a scenario that will be saved as `file`."""
-
-    file: pathlib.Path
-    route: Request
-    path: Path
-    frame: str
-    origin: Origin | None
-    preset: str | None
-    radius: float
-    field: str
-    warnings: list[str]
-
-    def text(self, production: float) -> str:
-        """The commented scenario."""
-        options = {key: getattr(self.route, key) for key in FILE_OPTIONS}
-        options["file"] = _relative(self.route.file, self.file)
-        return _TEMPLATE.format(
-            schema=(share_directory() / "config/scenario.schema.json").as_uri(),
-            frame=self.frame if re.fullmatch("map|odom|world", self.frame) else _yaml(self.frame),
-            origin=_ORIGIN.format(self.origin) if self.origin else "",
-            field=self.field,
-            production=f"{production:g}",
-            center=self.path.vertices[0].round(2).tolist(),
-            radius=f"{self.radius:g}",
-            name="turtle1" if self.preset == "turtlesim" else "robot",
-            path="\n".join(
-                f"      {key}: {_yaml(value)}" for key, value in options.items() if value
-            ),
-            motion=self._motion(),
-            cells=int(round_down(np.clip(2 * self.path.length / self.radius, 50, 300))),
-        )
-
-    def _motion(self) -> str:
-        if self.preset:
-            speed = PRESETS[self.preset]["speed"]
-            return (
-                f"    preset: {self.preset}  # supplies speeds, limits and topics; your keys win\n"
-                f"    # speed: {{min: {speed['min']}, max: {speed['max']}}}"
-            )
-        top = round_down(np.clip(self.path.length / 60, 0.3, 10))
-        return (
-            f"    speed: {{min: {top / 10:g}, max: {top:g}}}\n"
-            "    # What the vehicle can do; with these, corners are rounded to suit:\n"
-            f"    # limits: {{acceleration: {top / 2:g}, yaw_rate: 1.0}}"
-        )
-
-
-def draft_scenario(
-    file: pathlib.Path, route: Request, map_file: pathlib.Path | None, preset: str | None
-) -> Starter:
+def for_route(route: Request, wishes: Wishes) -> Starter:
     """Read the route and the map, and choose a footprint and a field along the route."""
     content, frame = read_content(route), Frame()
-    path = close_route(read_route(content, route, frame), str(route.file))
-    radius = round_down(max(np.hypot(*np.ptp(path.vertices, axis=0)) / 25, _least_radius(preset)))
+    with explained_by(content.warnings):
+        path = close_route(read_route(content, route, frame), str(route.file))
+    across = np.hypot(*np.ptp(path.vertices, axis=0))
+    radius = wishes.radius or round_down(max(across / 25, _least_radius(wishes.preset)))
     within = radius / 2
     spacing = round_down(max(radius / 3, math.sqrt(path.length * radius / _MOST_POINTS)))
     field = (
         "  # The points that matter: here a strip along the route. Or points, grid, area or map.\n"
         f"  corridor: {{spacing: {spacing:g}, within: {within:g}}}"
     )
-    warnings = []
-    if map_file:
-        site_map, _ = read_map(map_file)
-        # The route may dwarf the map, so make sure of a few points on it.
-        coarsest = max(min(site_map.free.shape) // 20, 1)
-        stride = min(max(round(spacing / site_map.resolution), 1), coarsest)
+    warnings, site, sight = list(content.warnings), [], False
+    if wishes.map_file:
+        site_map, remarks = read_map(wishes.map_file)
+        warnings += remarks
+        stride, name = _stride(site_map, spacing), file_name(wishes.map_file, wishes.file)
         key = (
-            f"map: {{file: {_yaml(_relative(map_file, file))}, "
-            f"spacing: {stride * site_map.resolution:.9g}, within: {within:g}}}"
+            f"map: {{file: {name}, spacing: {stride * site_map.resolution:.9g}, "
+            f"within: {within:g}}}"
         )
-        points = lattice.fill_map(site_map, stride, str(map_file))
+        points = lattice.fill_map(site_map, stride, str(wishes.map_file))
         if len(points) and lattice.near_routes(points, [path], within).any():
             field = f"  # The free cells near the route; without `within`, all of them.\n  {key}"
+            site, sight = [f"map: {name}"] * _is_clear(path, site_map, wishes.preset), True
         else:
             field += f"\n  # {key}"
             warnings.append(
-                f"{map_file}: has no free cell near the route, so the field is a strip along the "
-                "route instead. Check that the two are in one frame."
+                f"{wishes.map_file}: has no free cell near the route, so the field is a strip "
+                "along the route instead. Check that the two are in one frame."
             )
-    name = content.frame or "map"
-    return Starter(file, route, path, name, frame.origin, preset, radius, field, warnings)
+    return Starter(
+        wishes.file, content.frame or "map", frame.origin, field,
+        center=path.vertices[0].round(2).tolist(),
+        radius=radius,
+        top=round_down(np.clip(path.length / 60, 0.3, 10)),
+        warnings=tuple(warnings),
+        route=route,
+        cells=int(round_down(np.clip(2 * path.length / radius, 50, 300))),
+        site=tuple(site),
+        sight=sight,
+        preset=wishes.preset,
+        count=wishes.robots,
+        clock=wishes.robots > 1,
+    )  # fmt: skip
+
+
+def for_site(area: Request | None, wishes: Wishes) -> Starter:
+    """Read the area or the map, or both, and choose a footprint for a route that is designed."""
+    frame, name, site = Frame(), "map", []
+    warnings: list[str] = []
+    if wishes.map_file:
+        site_map, warnings = read_map(wishes.map_file)
+        site.append(f"map: {file_name(wishes.map_file, wishes.file)}")
+    if area:
+        content = read_content(area)
+        with explained_by(content.warnings):
+            features = content.choose("polygon", area.select)
+            rings = [frame.place(feature, content, area.crs).vertices for feature in features]
+        shapes = [Polygon(ring) for ring in rings if len(ring) > 2]
+        size, name = sum(shape.convex_hull.area for shape in shapes), content.frame or name
+        warnings += content.warnings
+    else:
+        size = float(site_map.free.sum()) * site_map.resolution**2
+    if not size:
+        where, lack = (area.file, "encloses no area") if area else (wishes.map_file, "has no floor")
+        raise InputError(str(where), lack, "See how it is read, with persist-ros inspect.")
+
+    radius = min(math.sqrt(size) / _RADII_A_SITE, _MOST_INDOORS if wishes.map_file else math.inf)
+    radius = wishes.radius or round_down(
+        max(radius, _least_radius(wishes.preset), _size(wishes.preset))
+    )
+    spacing = round_down(min(max(radius / 4, math.sqrt(size / _MOST_POINTS)), radius / 2))
+    if area:
+        outline = f"{{{', '.join(file_options(area, wishes.file))}}}"
+        field = f"  area: {{outline: {outline}, spacing: {spacing:g}}}  # the points that matter"
+        site.append(f"boundary: {outline}  # remove this if the robots may leave the area")
+        center = np.array(shapes[0].convex_hull.centroid.coords[0])
+    else:
+        stride = _stride(site_map, spacing)
+        field = (
+            f"  map: {{file: {site[0].removeprefix('map: ')}, "
+            f"spacing: {stride * site_map.resolution:.9g}}}  # the points that matter: the floor"
+        )
+        center = _roomiest(site_map, stride, str(wishes.map_file))
+    return Starter(
+        wishes.file, name, frame.origin, field,
+        center=center.round(2).tolist(),
+        radius=radius,
+        top=round_down(np.clip(radius / 2, 0.3, 1.0 if wishes.map_file else 10)),
+        warnings=tuple(warnings),
+        site=tuple(site),
+        sight=bool(wishes.map_file),
+        preset=wishes.preset,
+        count=wishes.robots,
+        clock=wishes.robots > 1,
+        limits=True,
+    )  # fmt: skip
+
+
+def _stride(site_map: SiteMap, spacing: float) -> int:
+    """How many cells apart the points lie. A route may dwarf the map, so make sure of a few."""
+    coarsest = max(min(site_map.free.shape) // 20, 1)
+    return min(max(round(spacing / site_map.resolution), 1), coarsest)
+
+
+def _roomiest(site_map: SiteMap, stride: int, where: str) -> Floats:
+    points = np.vstack([lattice.fill_map(site_map, stride, where), site_map.pose[:2]])
+    return points[np.argmax(Obstacles(site_map).distance(points))]
+
+
+def _is_clear(path: Path, site_map: SiteMap, preset: str | None) -> bool:
+    """Whether the route would pass the check that a `site` section brings."""
+    berth = _size(preset) / 2 + CLEARANCE
+    ends = np.roll(path.vertices, -1, axis=0)
+    return bool(Obstacles(site_map).gaps(path.vertices, ends, berth).min() >= berth)
+
+
+def _size(preset: str | None) -> float:
+    size: float = PRESETS[preset]["size"] if preset else Robot.size
+    return size
 
 
 def _least_radius(preset: str | None) -> float:
@@ -158,14 +177,3 @@ def _least_radius(preset: str | None) -> float:
     keys = PRESETS[preset]
     turn = Limits(**keys.get("limits", {})).tightest_radius(keys["speed"]["min"])
     return max(0.5, 6 * turn)
-
-
-def _relative(target: pathlib.Path, scenario: pathlib.Path) -> str:
-    """A name for `target` that holds from the scenario's folder: relative, if they are near."""
-    absolute = target.parent.resolve() / target.name
-    relative = os.path.relpath(absolute, scenario.parent.resolve())
-    return str(absolute) if relative.startswith("../../../") else relative
-
-
-def _yaml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
