@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import persist_ros
-from persist_ros.cli.main import build_parser
+from persist_ros.cli.main import COMMANDS, build_parser
 from persist_ros.formats.scenario.resources import examples
 
 ROOT = Path(__file__).parents[1]
@@ -49,7 +49,9 @@ def test_the_readme_lists_every_page():
 
 def test_every_command_option_and_example_is_listed():
     (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
-    listed = {quoted(row[0])[0].split()[0]: row[-1] for row in rows("commands.md")[2:10]}
+    listed = {
+        quoted(row[0])[0].split()[0]: row[-1] for row in rows("commands.md")[2:][: len(COMMANDS)]
+    }
     assert listed.keys() == commands.choices.keys()
     for name, command in commands.choices.items():
         options = {

@@ -19,7 +19,7 @@ SECTIONS = {
     "rates": RATES["properties"],
     "robot": _ROBOT,
     "file": FILE_OPTIONS,
-    **{key: _ROBOT[key]["properties"] for key in ("path", "ros", "controller")},
+    **{key: _ROBOT[key]["properties"] for key in ("path", "ros", "controller", "plant")},
 }
 
 

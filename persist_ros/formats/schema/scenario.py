@@ -44,7 +44,7 @@ SCHEMA: Schema = {
         objective=key({"enum": list(OBJECTIVES)}, "What the planner seeks.", default="peak"),
         reserve=key(
             number(0, 1e6),
-            "Stay stable at production × (1 + reserve). If unset, 0.05 or what can be afforded.",
+            "Stay stable at production × (1 + reserve). If unset, the planner chooses.",
         ),
         search_time=key(number(0, 1e6), "Seconds to search for a team's peak.", default=30),
         coordination=key(

@@ -58,6 +58,7 @@ def test_the_files_page_states_every_limit_and_every_key_of_a_plan():
         if name.isupper() and name not in ("MEGABYTE", "FLAT_RADIUS"):
             assert (f"| {cap // caps.MEGABYTE} MB" if "BYTES" in name else f"| {cap:,.0f} ") in page
     assert f"| {caps.FLAT_RADIUS / 1e3:g} km" in page
+    page = (ROOT / "docs/plans.md").read_text("utf-8")
     for key in re.findall(r'"(\w+)":', (VERSION_1 / "plan.json").read_text()):
         assert f"`{key}`" in page or key in ("acceleration", "yaw_rate")
 
