@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
-from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -29,6 +29,8 @@ class _Way(NamedTuple):
     begin: float
     end: float
     legs: tuple[dubins.Leg, ...]
+    radius: float
+    angle: float
     delay: float
     shortcut: float  # the seconds of it that are gained by being shorter than the stretch
 
@@ -64,6 +66,8 @@ class Detours:
         self._stuck = self._arcs[np.tile(stuck, 3)]
         self._turns = np.tile(path.turns[stuck], 3)
         self._on_route = math.nan  # where the robot is known to have the polyline's own heading
+        self._barred = False  # whether the guard has refused a way past the present corner
+        self._spin_delays: dict[tuple[int, int], float] = {}
 
     def build(self) -> Path:
         """The course with all its detours."""
@@ -87,51 +91,52 @@ class Detours:
 
     def _detour(self, cursor: float, corner: float, finish: float) -> _Detour | None:
         """The best way past `corner`, or None to turn on the spot there."""
-        cornering = self._cornering
-        if not cornering.guard.obstacles:
-            return self._best(self._shortest(cursor, corner, finish))
+        cornering, self._barred = self._cornering, False
+        if cornering.spins or not cornering.guard.obstacles:
+            found = self._best(self._shortest(cursor, corner, finish))
+            if not found and self._barred:
+                found = self._best(self._swinging(cursor, corner, finish))
+            return found
+        # A robot that has to find a way round the next corner too leaves room for that, if it can.
         last = self._knot_end(corner, self._radius)
         following = self._stuck[np.searchsorted(self._stuck, last + self._radius)]
-        halfway = min(self._snap((last + following) / 2), finish)  # the next corner needs room too
-        found = self._best(
-            chain(self._shortest(cursor, corner, halfway), self._swinging(cursor, corner, halfway))
-        )
-        if not found and halfway < finish:
-            found = self._best(self._shortest(cursor, corner, finish))
-        if not found and not cornering.spins:
-            raise no_room(cornering, self._path.position_at(corner), self._radius)
-        return found
+        for limit in sorted({min(self._snap((last + following) / 2), finish), finish}):
+            ends = cursor, corner, limit
+            if found := self._best(chain(self._shortest(*ends), self._swinging(*ends))):
+                return found
+        raise no_room(cornering, self._path.position_at(corner), self._radius)
 
     def _best(self, ways: Iterator[_Way]) -> _Detour | None:
         """The quickest clear way that strays little, or else the one that strays least."""
         cornering, far = self._cornering, []
-        spin_delay = cache(self._spin_delay)
-        for way in sorted(ways, key=lambda way: way.delay):
-            if way.delay >= spin_delay(way.begin, way.end) or cornering.crawls(
-                way.legs[0].radius, sum(leg.angle for leg in way.legs)
-            ):
-                continue
+        for way in sorted(filter(self._beats_spinning, ways), key=lambda way: way.delay):
             detour = self._draw(way)
             if detour.strays <= cornering.comfort:
                 if self._is_allowed(detour):
                     return detour
             elif not cornering.spins or (
                 detour.strays <= min(_SURE * cornering.tolerance, 2 * self._radius)
-                and way.delay + way.shortcut < spin_delay(way.begin, way.end)
+                and self._beats_spinning(way._replace(delay=way.delay + way.shortcut))
             ):
                 far.append(detour)
-        far.sort(key=lambda d: d.strays + sum(leg.radius * leg.angle for leg in d.way.legs) / 20)
+        far.sort(key=lambda detour: detour.strays + detour.way.radius * detour.way.angle / 20)
         return next(filter(self._is_allowed, far), None)
 
     def _is_allowed(self, detour: _Detour) -> bool:
-        return bool(self._cornering.guard.allows([detour.line], [detour.replaced])[0])
+        allowed = bool(self._cornering.guard.allows([detour.line], [detour.replaced])[0])
+        self._barred |= not allowed
+        return allowed
 
-    def _spin_delay(self, begin: float, end: float) -> float:
-        """The seconds lost by turning on the spot at each stuck corner of a stretch."""
+    def _beats_spinning(self, way: _Way) -> bool:
+        """Whether `way` loses less time than turning on the spot at each corner that it avoids."""
         if not self._cornering.spins:
-            return math.inf
-        first, last = np.searchsorted(self._stuck, [begin, end], side="right")
-        return self._cornering.spin_delay(self._turns[first:last], np.diff(self._stuck[first:last]))
+            return True
+        first, last = bisect_right(self._stuck, way.begin), bisect_right(self._stuck, way.end)
+        if (first, last) not in self._spin_delays:
+            turns, legs = self._turns[first:last], np.diff(self._stuck[first:last])
+            self._spin_delays[first, last] = self._cornering.spin_delay(turns, legs)
+        slow = self._cornering.crawls(way.radius, way.angle)
+        return not slow and way.delay < self._spin_delays[first, last]
 
     def _shortest(self, cursor: float, corner: float, finish: float) -> Iterator[_Way]:
         """The shortest Dubins path between each pair of ends, at a few radii."""
@@ -141,7 +146,10 @@ class Detours:
             ends = self._ends(corner, finish, radius)
             for begin, start in self._begins(cursor, corner, radius):
                 for end, goal in ends:
-                    yield self._way(begin, end, dubins.legs(start, goal, radius)[0])
+                    if self._beats_spinning(
+                        self._way(begin, end, dubins.bound(start, goal, radius))
+                    ):
+                        yield self._way(begin, end, dubins.legs(start, goal, radius)[0])
 
     def _swinging(self, cursor: float, corner: float, finish: float) -> Iterator[_Way]:
         """Longer ways, for where obstacles bar those: turning the other way, or swinging wide."""
@@ -181,9 +189,10 @@ class Detours:
         return float(min(knot[np.argmax(apart)], corner + 6 * radius))
 
     def _way(self, begin: float, end: float, *legs: dubins.Leg) -> _Way:
+        radius, angle = legs[0].radius, sum(leg.angle for leg in legs)
         longer = (sum(leg.length for leg in legs) - (end - begin)) / self._cornering.top_speed
-        delay = self._cornering.arc_delay(legs[0].radius, sum(leg.angle for leg in legs))
-        return _Way(begin, end, legs, delay + longer, max(-longer, 0.0))
+        delay = self._cornering.arc_delay(radius, angle) + longer
+        return _Way(begin, end, legs, radius, angle, delay, max(-longer, 0.0))
 
     def _draw(self, way: _Way) -> _Detour:
         replaced = self._path.stretch(way.begin, way.end)

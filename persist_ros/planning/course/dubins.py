@@ -75,9 +75,11 @@ def legs(start: Pose, end: Pose, radius: float) -> list[Leg]:
     return sorted(found, key=lambda leg: leg.length)
 
 
-def connect(start: Pose, end: Pose, radius: float) -> Vertices:
-    """The corners of the shortest way from `start` to `end`."""
-    return legs(start, end, radius)[0].corners()
+def bound(start: Pose, end: Pose, radius: float) -> Leg:
+    """A leg that turns no more, and is no longer, than any from `start` to `end`."""
+    turn = math.remainder(end.yaw - start.yaw, math.tau)
+    straight = max(math.hypot(end.x - start.x, end.y - start.y) - radius * abs(turn), 0.0)
+    return Leg(start, radius, turn, straight, 0.0, 0.0)
 
 
 def _words(start: Pose, end: Pose, radius: float, side: int) -> list[tuple[float, ...]]:

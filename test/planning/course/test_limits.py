@@ -73,7 +73,9 @@ def test_a_dubins_path_joins_its_poses_within_the_radius(seed):
     random = np.random.default_rng(seed)
     start, end = (Pose(*random.uniform(-3, 3, 3)) for _ in range(2))
     ends = dubins.ahead(start, -1)[:2], dubins.ahead(end, 1)[:2]
-    path = Path([ends[0], *dubins.connect(start, end, 1.0), ends[1]])
+    shortest, least = dubins.legs(start, end, 1.0)[0], dubins.bound(start, end, 1.0)
+    assert least.angle <= shortest.angle + 1e-9 and least.length <= shortest.length + 1e-9
+    path = Path([ends[0], *shortest.corners(), ends[1]])
     tangents = np.tan(abs(path.turns[1:-1]) / 2)  # what an arc of unit radius needs either side
     assert (path.lengths[1:-2] >= tangents[:-1] + tangents[1:] - 1e-9).all()
     assert path.headings[[0, -2]] == pytest.approx([start.yaw, end.yaw], abs=1e-5)
@@ -116,7 +118,7 @@ def test_a_corner_past_the_tolerance_is_refused_by_its_place():
     assert plan(with_robots(task, corner_tolerance=0.3)).robots[0].deviation <= 0.3
 
 
-def test_a_loop_smaller_than_the_turning_circle_is_refused():
+def test_a_route_smaller_than_the_turning_circle_is_refused():
     task = simple_task(SQUARE, [[5, 0]], limits=Limits(yaw_rate=0.002), footprint=Disk(2))
     with pytest.raises(InputError, match="corner_tolerance"):
         plan(task)
