@@ -17,8 +17,10 @@ READINGS, EVENTS = 2, 1  # the power of the rate with which each kind's variance
 _WILD = 5.0  # standard errors from its forecast, beyond which an observation is held back
 _TAME_SHARE = 0.15  # of the forecast: a miss that is never wild, however quiet the sensor
 _WILD_RUN, _WILD_RUN_TOGETHER = 3, 2  # in a row that mean a change: alone, and with neighbours
-_LEAST_ERROR = 0.005  # as a share of the rate: no sensor's timing is trusted further
-_FAINT = 0.1  # of the mean rate; events that are rarer than this are not judged by their own count
+_LEAST_ERROR = 0.01  # as a share of the rate: no sensor's timing is trusted further
+_VOUCHED = 0.3  # neighbours, in whole points, that speak fully for a point not seen
+_FAINT = {READINGS: 1e-3, EVENTS: 0.2}  # of the mean rate: lower rates get the noise of this one
+_ENOUGH_EVENTS = 8.0
 
 
 class Observations(NamedTuple):
@@ -88,26 +90,32 @@ class Estimator:
 
     def _level(self, sums: Sums) -> Floats:
         """(m,) a first figure for the rate, by which to judge the noise."""
-        level = np.maximum(self._near.mean(sums.mean, sums.weight, 1.0), 0.0)
-        return np.maximum(level, self._floor(sums))
+        own = np.maximum(sums.mean, 0.0)
+        surely = own - 2 * np.sqrt(sums.variance(own**self._kind))  # for a lone busy point
+        smooth = self._near.mean(sums.mean, sums.weight, self._width(sums))
+        return np.maximum(np.maximum(smooth, surely), self._floor(sums))
 
-    def _floor(self, sums: Sums) -> Floats:
-        """(m,) the least rate by which noise is judged, since seeing nothing proves little."""
-        mean = max(sums.total.sum() / sums.weight.sum(), 1e-30)
+    def _width(self, sums: Sums) -> float:
+        """The spacings over which a mean rests on enough events; readings need only one."""
         if self._kind == READINGS:
-            return np.full(len(sums.weight), 1e-3 * mean)
-        one_event = sums.variance(np.ones(len(sums.weight)))
-        wide = self._near.mean(sums.mean, sums.weight, 3.0)
-        return np.asarray(np.maximum(_FAINT * mean, np.minimum(wide, one_event)))
+            return 1.0
+        events = ratio(sums.mean, sums.variance(np.ones(len(sums.weight)))).mean()  # at each point
+        return float(np.clip(np.sqrt(_ENOUGH_EVENTS / (2 * np.pi * max(events, 1e-9))), 1, 10))
+
+    def _floor(self, sums: Sums) -> float:
+        """The least rate by which noise is judged, since seeing nothing proves little."""
+        return _FAINT[self._kind] * max(float(sums.total.sum() / sums.weight.sum()), 1e-30)
 
     def _pool(self, sums: Sums) -> Estimate:
         seen, own, level = sums.weight > 0, sums.mean, self._level(sums)
         variance = self._noise * sums.variance(level**self._kind)
         prior = pooling.forecast(self._near, own, sums.weight, variance)
-        share, spread = pooling.blend(prior, np.where(seen, own, prior.rate), variance)
+        # One event is far above the forecast wherever they are rare, but is no surprise.
+        tail = self._noise * sums.variance(np.maximum(level, own / 3) ** self._kind)
+        share, spread = pooling.blend(prior, np.where(seen, own, prior.rate), variance, tail)
         share *= seen
         rate = np.maximum(share * own + (1 - share) * prior.rate, 0.0)
-        level = np.maximum(rate, self._floor(sums))
+        level = np.maximum(rate, level if self._kind == EVENTS else self._floor(sums))
         variance = self._noise * sums.variance(level**self._kind)
         error = np.sqrt(
             share**2 * variance + (1 - share) ** 2 * spread + (_LEAST_ERROR * rate) ** 2
@@ -123,7 +131,7 @@ class Estimator:
         if seen.all():
             return found
         nearby = self._near.others(seen.astype(float), 1.0)
-        trust = np.where(seen, 1.0, np.clip(nearby, 0.0, 1.0))
+        trust = np.where(seen, 1.0, np.clip(nearby / _VOUCHED, 0.0, 1.0))
         spread = np.hypot(found.rate[seen].std(), found.error[seen].mean())
         fallback = np.minimum(
             found.rate[seen].mean() + self._caution * spread, found.cautious[seen].max()

@@ -15,9 +15,12 @@ from persist_ros.learning.series import Series
 from persist_ros.learning.visits import KEPT, Ends, row_medians
 from persist_ros.model.arrays import Floats, Ints
 
+TIMED = "on arrival, with visits timed along the route"
 UNTIMED = "on arrival, with each visit taken to clear its place"
 _LATE_SHARE = 0.15  # of the low first readings are zero, if the logger misses the start of visits
 _LOW_READINGS = 10  # with fewer, that cannot be told
+_UNSURE = 0.15  # the relative error of a visit's length, if no arrival is near its end
+_WILD = 4.0  # times a visit's own level: the laps around it then hold an outlier
 _LAPS_AROUND = (-2, -1, 1, 2)
 
 
@@ -74,23 +77,28 @@ def from_arrivals(series: Series, sweeps: Sequence[Sweep]) -> Gaps:
     """For a logger that reads each place once a visit, on arrival."""
     series = _at_arrival(series)
     dwells = find_dwells(series.times, series.places, sweeps)
-    rows = np.flatnonzero(series.follows & (series.times[1:] <= dwells.next_by[:-1]))
+    timed = bool(dwells.sure.mean() > 0.5)
+    complete = series.follows & (series.times[1:] <= dwells.next_by[:-1])
+    rows = np.flatnonzero(complete & ((dwells.seconds[:-1] > 0) | (not timed)))
     time, level, consumption = series.times[rows], series.levels[rows], series.consumption[rows]
-    gap, later, sure = series.steps[rows], series.levels[rows + 1], dwells.sure[rows]
+    gap, later, dwell = series.steps[rows], series.levels[rows + 1], dwells.seconds[rows]
     usual, usual_later = _usual_levels(series, dwells.visit)[np.array([rows, rows + 1])]
-    clearing = ratio(usual, visits.fall_rate(consumption, usual / gap))
-    dwell = np.where(sure, dwells.seconds[rows], np.maximum(dwells.seconds[rows], clearing))
-    dwell = np.minimum(dwell, np.where(sure, 0.99, 0.5) * gap)
+    if not timed:
+        clearing = ratio(usual, visits.fall_rate(consumption, usual / gap))
+        dwell = np.minimum(np.maximum(dwell, clearing), gap / 2)
+    dwell = np.minimum(dwell, 0.99 * gap)
     # Whether a visit cleared its place is judged by other laps: its own noise would bias the rate.
-    remains = sure & (usual > (consumption - usual_later / (gap - dwell)) * dwell)
-    one, none = np.ones(len(rows)), np.zeros(len(rows))
-    left = Ends(time + dwell * ~remains, level * remains, one, none)
-    found = Ends(time + gap, later + consumption * dwell * remains, one, none)
-    gaps = Gaps(series.places[rows], left, found, "on arrival, with visits timed along the route")
-    if len(rows) and sure.mean() > 0.5:
-        timed = np.bincount(gaps.places, sure)[gaps.places] > 0
-        return gaps.select(np.flatnonzero(sure | ~timed))
-    return gaps._replace(how=UNTIMED)
+    # Where that is in doubt it is taken to have done so, which errs towards a higher rate.
+    unsure = _UNSURE * ~dwells.sure[rows]
+    fall = consumption - np.minimum(usual_later / (gap - dwell), consumption)
+    excess = usual - fall * dwell
+    remains = timed & (excess > 3 * unsure * fall * dwell)
+    removed, one = consumption * dwell * remains, np.ones(len(rows))
+    perhaps = np.maximum(excess + np.minimum(np.abs(level - usual), usual), 0.0) * timed
+    doubt = np.where(remains, unsure * removed, perhaps) ** 2
+    left = Ends(time + dwell * ~remains, np.maximum(level, 0.0) * remains, one, doubt)
+    found = Ends(time + gap, later + removed, one, 0 * one)
+    return Gaps(series.places[rows], left, found, TIMED if timed else UNTIMED)
 
 
 def _at_arrival(series: Series) -> Series:
@@ -114,7 +122,7 @@ def _usual_levels(series: Series, visit: Ints) -> Floats:
     medians, count = row_medians(np.where(same, series.levels[order][held], np.nan))
     usual = series.levels.copy()
     usual[order[count > 0]] = medians[count > 0]
-    return np.maximum(usual, 0.0)
+    return np.maximum(np.minimum(usual, _WILD * series.levels), 0.0)
 
 
 def from_unbroken(series: Series) -> Gaps:
@@ -124,7 +132,7 @@ def from_unbroken(series: Series) -> Gaps:
     rising = (series.places[begin] == series.places[end]) & (end - begin > 3)
     begin, middle = begin[rising] + 1, ((begin + end) // 2)[rising]
     ends = (
-        Ends(series.times[rows], series.levels[rows], np.ones(len(rows)), np.zeros(len(rows)))
+        Ends(series.times[rows], np.maximum(series.levels[rows], 0), np.ones(len(rows)), np.zeros(len(rows)))
         for rows in (begin, middle)
     )
     return Gaps(series.places[begin], next(ends), next(ends), "all the time")

@@ -24,7 +24,7 @@ _NAMES = {READINGS: "readings", EVENTS: "events"}
 _EPOCH_LAPS = {READINGS: 1, EVENTS: 4}  # events say less, so they are compared over longer
 _MEMORY_LAPS = {READINGS: 50, EVENTS: 1000}
 IMPOSSIBLE = 1e30  # a level beyond this is a code for an error, and would overflow when squared
-_SAME_VISIT = 0.05  # laps, within which a second reading belongs to the same visit
+_UNDER_WAY = 0.05  # laps for which a message may still be on its way
 
 
 def reach_of(task: Task, spacing: float) -> float:
@@ -89,18 +89,16 @@ class Learner:
         self.ignored["not a number"] += int((~sound).sum())
         unread = points[~sound]
         # A bad reading within a visit does no harm, but the visit's start must not be missed.
-        self._tracker.lose(unread[time - self._tracker.last[unread] > _SAME_VISIT * self.lap])
+        arriving = time - self._tracker.last[unread] > visits.PAUSE * sensor.interval
+        self._tracker.lose(unread[arriving])
         points, levels = self._merge(points[sound], levels[sound])
         since = time - self._tracker.last[points]
         self.ignored["late or repeated"] += int((since <= 0).sum())
         points, levels, since = points[since > 0], levels[since > 0], since[since > 0]
         if not len(points):
             return
-        sensor.note_message(time, points, self.lap)
+        sensor.note_message(time, points, since, self.lap)
         self._time = max(self._time, time)
-        again = since < _SAME_VISIT * self.lap
-        if again.mean() >= 0.5:
-            sensor.note_repeat(float(np.median(since[again])))
         rate = self.estimate.rate[points]
         fall = visits.fall_rate(self._consumption[robot][points], rate)
         expected = rate * np.minimum(since, self.lap) * (since > visits.PAUSE * sensor.interval)
@@ -124,7 +122,7 @@ class Learner:
             self.sensors = [SensorWatch(len(self._events)) for _ in self.sensors]
             self._watched_since, self._turned, self._time = None, {}, time
         time = self._time = max(self._time, time)
-        self._tracker.close_before(time - _SAME_VISIT * self.lap)  # messages may be on their way
+        self._tracker.close_before(time - _UNDER_WAY * self.lap)
         self._add_gaps()
         self._add_events(time)
         for kind, estimator in self.estimators.items():

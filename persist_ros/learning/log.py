@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -142,13 +143,15 @@ def _from_gaps(task: Task, found: gaps.Gaps, places: Floats, guess: Floats) -> E
     rates = (found.found.level - found.left.level) / seconds
     usual = np.maximum(_medians(found.places, rates, seconds, len(places)), 0.0)
     usual = np.where(read < 3, np.minimum(usual, 3 * np.percentile(usual[read > 0], 95)), usual)
-    estimator.estimate = Estimate(usual, usual + usual[read > 0].mean(), usual, read < 0)
+    leeway = usual / 2 + usual[read > 0].mean() * np.where(read < 3, 1.0, 0.1)
     most = min(_MOST_EPOCHS, _MOST_WORK // len(places))
     epochs = int(np.clip(np.ptp(times) // lap, 1, max(most, 1)))
     for epoch, rows in enumerate(np.array_split(np.arange(len(times)), min(epochs, len(times)))):
         if epoch:
             estimator.history.turn(_kept(options, float(np.ptp(times)) / epochs))
-        part = found.select(rows)
+        part, known = found.select(rows), estimator.estimate
+        rate, error = np.where(known.seen, (known.rate, known.error), (usual, leeway))
+        estimator.estimate = replace(known, rate=rate, error=error)
         estimator.add(
             visits.rises(part.places, part.left, part.found, estimator.estimate.rate, lap)
         )

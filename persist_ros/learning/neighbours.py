@@ -15,10 +15,10 @@ _TRUNCATE = 3.0  # widths, beyond which a neighbour counts for nothing
 
 
 def typical_spacing(points: Floats) -> float:
-    """The median distance from a point to the nearest other; infinite if there is none."""
+    """The side of the grid that would be as dense as `points`; infinite for a single point."""
     sample = points[:: max(1, len(points) // 2000)]
-    distances = cKDTree(points).query(sample, k=2)[0][:, 1]
-    distances = distances[distances > 0]
+    distances = cKDTree(points).query(sample, k=[min(len(points), 4)])[0][:, 0]
+    distances = distances[distances > 0]  # to the third nearest, which a grid's edge has too
     return float(np.median(distances)) if len(distances) else math.inf
 
 

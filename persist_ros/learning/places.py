@@ -29,6 +29,8 @@ def find_places(rows: Floats, points: Floats, spacing: float) -> tuple[Floats, I
     if on_points and (shared or distances.max() <= _BIN * spacing / 10):
         return points, nearest[which]
     cluster = _clusters(distinct, _BIN * spacing)[which]
+    if repeated and cluster.max() >= len(distinct) / 2:  # most places stand alone
+        return np.vstack([points, distinct]), len(points) + which
     size = np.bincount(cluster)
     centres = np.column_stack([totals(cluster, axis, len(size)) / size for axis in rows.T])
     spread = np.sqrt(totals(cluster, ((rows - centres[cluster]) ** 2).sum(1), len(size)) / size)

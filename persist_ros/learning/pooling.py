@@ -7,6 +7,7 @@ point takes the width whose forecast errs least, and weighs that forecast agains
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ class Forecast(NamedTuple):
 def forecast(near: Neighbours, rate: Floats, weight: Floats, variance: Floats) -> Forecast:
     """The forecast from each point's own mean `rate`, which has that `weight` and `variance`."""
     seen = (weight > 0).astype(float)
+    # A point with little evidence misses by far, and so must count little in judging a forecast.
+    say = np.minimum(weight / np.median(weight[weight > 0]), 1.0) ** 2
     means = [ratio(near.others(weight * rate, w), near.others(weight, w)) for w in _WIDTHS]
     best = Forecast(np.zeros(len(rate)), np.full(len(rate), np.inf))
     bias = np.zeros(len(rate))
@@ -40,7 +43,7 @@ def forecast(near: Neighbours, rate: Floats, weight: Floats, variance: Floats) -
         squares = np.maximum(near.others(weight**2 * variance, width, 2), 0.0)
         noise = _NOISE_GAIN * ratio(squares, near.others(weight, width) ** 2)
         value = np.maximum(2 * mean - wider, 0.0)
-        judged, over = seen * known, max(width, _JUDGED_OVER)
+        judged, over = say * known, max(width, _JUDGED_OVER)
         bend = near.mean((mean - wider) ** 2 - noise / 6, judged, width)  # less what noise explains
         bias = np.maximum(bias, _BIAS_SHARE**2 * bend)
         rough = _roughness(near, (rate - value) ** 2, variance + noise, judged, over)
@@ -61,14 +64,18 @@ def _roughness(
     local = ratio(near.sum(misses * judged, width), count) - expected * np.where(
         count > 4, 1 + chance, chance - 0.5
     )
-    shares = np.minimum(ratio(misses, noise), _ALONE**2)[judged > 0]
-    overall = shares.mean() - 1 if len(shares) else 0.0
-    return np.maximum(local, max(overall, 0.0) * expected)
+    shares = np.minimum(ratio(misses, noise), _ALONE**2)
+    overall = np.average(shares, weights=judged) - 1 if judged.any() else 0.0
+    unnoticed = math.sqrt(2 / max(judged.sum(), 1.0))  # even over the whole field
+    return np.maximum(local, (max(overall, 0.0) + unnoticed) * expected)
 
 
-def blend(prior: Forecast, rate: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """The share (m,) that each point's own evidence gets, and the forecast's variance at it."""
+def blend(prior: Forecast, rate: Floats, variance: Floats, tail: Floats) -> tuple[Floats, Floats]:
+    """The share (m,) that each point's own evidence gets, and the forecast's variance at it.
+
+    `tail` is the variance by which to judge whether a point's own `rate` is far from the forecast.
+    """
     known = np.isfinite(prior.variance)
     spread = np.where(known, prior.variance, 0.0)
-    spread += np.maximum((rate - prior.rate) ** 2 - _ALONE**2 * (spread + variance), 0.0)
+    spread += np.maximum((rate - prior.rate) ** 2 - _ALONE**2 * (spread + tail), 0.0)
     return np.where(known & (variance > 0), ratio(spread, spread + variance), 1.0), spread

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,6 @@ _HEADROOM = 6.0  # over the learner's highest peak; a fixed plan may climb out o
 def rates_figure(task: Task, estimate: Estimate) -> Figure:
     """The estimate and its standard error side by side. Points that were not seen are blank."""
     routed = tuple(robot for robot in task.robots if robot.path is not None)
-    task = replace(task, robots=routed) if routed else task
     figure = new_figure(11.0, 4.8)
     panels = (("Estimated rate", estimate.rate), ("Standard error", estimate.error))
     for axes, (title, values) in zip(figure.subplots(1, 2), panels, strict=True):
