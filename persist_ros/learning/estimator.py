@@ -17,6 +17,7 @@ READINGS, EVENTS = 2, 1  # the power of the rate with which each kind's variance
 _WILD = 5.0  # standard errors from its forecast, beyond which an observation is held back
 _TAME_SHARE = 0.15  # of the forecast: a miss that is never wild, however quiet the sensor
 _WILD_RUN, _WILD_RUN_TOGETHER = 3, 2  # in a row that mean a change: alone, and with neighbours
+_OVERRULED = 1.5  # standard errors above the cautious rate
 _LEAST_ERROR = 0.01  # as a share of the rate: no sensor's timing is trusted further
 _VOUCHED = 0.3  # neighbours, in whole points, that speak fully for a point not seen
 _FAINT = {READINGS: 1e-3, EVENTS: 0.2}  # of the mean rate: lower rates get the noise of this one
@@ -65,6 +66,16 @@ class Estimator:
         self._runs += totals(points[running], np.sign(rate - expected)[running], len(self._runs))
         self._held[:, points[running]] = evidence[:, running]
 
+    def overrule(self, found: Observations) -> None:
+        """Start afresh from `found` wherever it shows that the estimate is too low, and review."""
+        points, rate, weight, _, fixed = found
+        error = np.sqrt(np.minimum(self._noise[points], 1.0) * fixed)
+        low = rate - _OVERRULED * error > self.estimate.cautious[points]
+        if low.any():
+            evidence = np.array([weight, weight * rate, 0 * weight, weight**2 * fixed])
+            self._restart(points[low], evidence[:, low])
+            self.review()
+
     def review(self) -> Estimate:
         """Bring `estimate` up to date with all that was added, and return it."""
         self._confirm()
@@ -84,9 +95,11 @@ class Estimator:
             return
         agreeing = self._near.others(np.sign(self._runs) * repeated, 1.0) * np.sign(self._runs)
         changed = (np.abs(self._runs) >= _WILD_RUN) | (repeated & (agreeing > 1))
-        self.history.sums[:, :, changed] = 0.0
-        self.history.add(np.flatnonzero(changed), self._held[:, changed])
-        self._runs[changed] = 0
+        self._restart(np.flatnonzero(changed), self._held[:, changed])
+
+    def _restart(self, points: Ints, evidence: Floats) -> None:
+        self.history.sums[:, :, points], self._runs[points] = 0.0, 0
+        self.history.add(points, evidence)
 
     def _level(self, sums: Sums) -> Floats:
         """(m,) a first figure for the rate, by which to judge the noise."""

@@ -57,7 +57,8 @@ def from_visits(series: Series) -> Gaps:
     step = (fall * interval)[again]
     late = interval * _reads_late(series, first[again], step, usually=bool(series.interval))
     found = visits.arrivals(*series.window(first, count, KEPT, 1), fall, late, series.floor)
-    left = visits.departures(*series.window(last, count, KEPT, -1), fall, late)
+    removed = consumption * (series.times[last] - series.times[first] + late)
+    left = visits.departures(*series.window(last, count, KEPT, -1), fall, late, removed)
     how = "during visits" + (f", every {series.interval:.3g} s" if series.interval else "")
     return Gaps(places[pairs], left.select(pairs), found.select(again), how)
 
@@ -96,8 +97,9 @@ def from_arrivals(series: Series, sweeps: Sequence[Sweep]) -> Gaps:
     removed, one = consumption * dwell * remains, np.ones(len(rows))
     perhaps = np.maximum(excess + np.minimum(np.abs(level - usual), usual), 0.0) * timed
     doubt = np.where(remains, unsure * removed, perhaps) ** 2
-    left = Ends(time + dwell * ~remains, np.maximum(level, 0.0) * remains, one, doubt)
-    found = Ends(time + gap, later + removed, one, 0 * one)
+    earlier = consumption * dwells.seconds[rows - 1]  # this visit's own is in what is found
+    left = Ends(time + dwell * ~remains, np.maximum(level, 0.0) * remains, one, doubt, earlier)
+    found = Ends(time + gap, later + removed, one, 0 * one, 0 * one)
     return Gaps(series.places[rows], left, found, TIMED if timed else UNTIMED)
 
 
@@ -132,7 +134,12 @@ def from_unbroken(series: Series) -> Gaps:
     rising = (series.places[begin] == series.places[end]) & (end - begin > 3)
     begin, middle = begin[rising] + 1, ((begin + end) // 2)[rising]
     ends = (
-        Ends(series.times[rows], np.maximum(series.levels[rows], 0), np.ones(len(rows)), np.zeros(len(rows)))
+        Ends(
+            series.times[rows],
+            np.maximum(series.levels[rows], 0),
+            np.ones(len(rows)),
+            *np.zeros((2, len(rows))),
+        )
         for rows in (begin, middle)
     )
     return Gaps(series.places[begin], next(ends), next(ends), "all the time")

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from persist_ros.learning import visits
+from persist_ros.learning.arrears import Arrears
 from persist_ros.learning.estimator import EVENTS, READINGS, Estimator
 from persist_ros.learning.neighbours import Neighbours, typical_spacing
 from persist_ros.learning.sensors import SensorWatch
@@ -53,7 +54,7 @@ class Learner:
             for kind in (READINGS, EVENTS)
         }
         self.estimate = self.estimators[READINGS].estimate
-        self._tracker = Tracker(count, self._on_gaps)
+        self._tracker, self._arrears = Tracker(count, self._on_gaps), Arrears(count)
         self._gaps: list[tuple[Ints, Floats, Floats]] = []
         self._events = np.zeros(count)
         self._watched_since: float | None = None
@@ -100,7 +101,8 @@ class Learner:
         sensor.note_message(time, points, since, self.lap)
         self._time = max(self._time, time)
         rate = self.estimate.rate[points]
-        fall = visits.fall_rate(self._consumption[robot][points], rate)
+        consumption = self._consumption[robot][points]
+        fall = visits.fall_rate(consumption, rate)
         expected = rate * np.minimum(since, self.lap) * (since > visits.PAUSE * sensor.interval)
         sensor.note_levels(levels, bool((expected > 2 * fall * sensor.interval).any()))
         if sensor.stuck:
@@ -108,7 +110,7 @@ class Learner:
             self._tracker.lose(points)
             self._tracker.last[points] = time
         else:
-            self._tracker.read(time, points, levels, fall, sensor.interval)
+            self._tracker.read(time, points, levels, consumption, fall, sensor.interval)
 
     def count(self, places: Floats) -> None:
         """Take events that were just found at `places` (k, 2)."""
@@ -119,6 +121,7 @@ class Learner:
         """Bring `estimate` up to date, and return it. Call this a few times a lap."""
         if time < self._time - self.lap:  # the clock was set back, so no gap spans this moment
             self._tracker = Tracker(len(self._events), self._on_gaps)
+            self._arrears = Arrears(len(self._events))
             self.sensors = [SensorWatch(len(self._events)) for _ in self.sensors]
             self._watched_since, self._turned, self._time = None, {}, time
         time = self._time = max(self._time, time)
@@ -133,6 +136,7 @@ class Learner:
                 memory = self._options.memory or _MEMORY_LAPS[kind] * self.lap
                 estimator.history.turn(0.5 ** (epoch / memory))
                 self._turned[kind] = time
+        self.estimators[READINGS].overrule(self._arrears.observations(self.lap))
         self.estimate = _higher(*(estimator.estimate for estimator in self.estimators.values()))
         return self.estimate
 
@@ -166,6 +170,7 @@ class Learner:
             self._gaps.clear()
             rises = visits.rises(points, Ends(*left), Ends(*found), self.estimate.rate, self.lap)
             self.estimators[READINGS].add(rises)
+            self._arrears.add(points, Ends(*left), Ends(*found))
 
     def _add_events(self, time: float) -> None:
         """Count events by whole laps, since those that robots find come in bursts."""

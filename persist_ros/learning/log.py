@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from persist_ros.learning import gaps, visits
+from persist_ros.learning.arrears import Arrears
 from persist_ros.learning.dwell import Sweep
 from persist_ros.learning.estimator import EVENTS, READINGS, Estimator
 from persist_ros.learning.history import EPOCHS
@@ -156,6 +157,9 @@ def _from_gaps(task: Task, found: gaps.Gaps, places: Floats, guess: Floats) -> E
             visits.rises(part.places, part.left, part.found, estimator.estimate.rate, lap)
         )
         estimator.review()
+    arrears = Arrears(len(places))
+    arrears.add(found.places, found.left, found.found)
+    estimator.overrule(arrears.observations(lap))
     return estimator
 
 

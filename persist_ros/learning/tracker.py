@@ -24,13 +24,19 @@ class Tracker:
         self._readings = np.zeros(count, dtype=np.intp)  # in the visit under way
         # (count, KEPT, 2) times and levels: the visit's first readings, and a ring of its last.
         self._head, self._ring = np.zeros((2, count, KEPT, 2))
-        self._fall, self._interval = np.zeros((2, count))
+        self._fall, self._interval, self._consumed = np.zeros((3, count))
         self._left = np.full((len(Ends._fields), count), np.nan)
 
     def read(
-        self, time: float, points: Ints, levels: Floats, fall: Floats, interval: float
+        self,
+        time: float,
+        points: Ints,
+        levels: Floats,
+        consumption: Floats,
+        fall: Floats,
+        interval: float,
     ) -> None:
-        """Take the `levels` at distinct `points`, where they `fall` so much a second.
+        """Take the `levels` at distinct `points`, where the `consumption` makes them `fall`.
 
         The sensor reads every `interval` seconds; 0 means that it reads on arrival, and
         perhaps again on leaving.
@@ -40,7 +46,9 @@ class Tracker:
         if not interval:
             leaving = levels < _CLEARED * self._head[points, 0, 1]
             self._leave(time, points[leaving])
-            points, levels, fall = points[~leaving], levels[~leaving], fall[~leaving]
+            points, levels, consumption, fall = (
+                values[~leaving] for values in (points, levels, consumption, fall)
+            )
         count = self._readings[points]
         rows = np.column_stack([np.full(len(points), time), levels])
         early, fresh = count < KEPT, count == 0
@@ -48,6 +56,7 @@ class Tracker:
         self._ring[points, count % KEPT] = rows
         self._fall[points[fresh]] = fall[fresh]
         self._interval[points] = np.maximum(self._interval[points] * ~fresh, interval)
+        self._consumed[points] = self._consumed[points] * ~fresh + consumption * interval
         self._readings[points], self.last[points] = count + 1, time
 
     def lose(self, points: Ints) -> None:
@@ -73,7 +82,8 @@ class Tracker:
         unused = np.arange(KEPT) >= count
         head[unused] = tail[unused] = np.nan
         found = visits.arrivals(head[..., 0], head[..., 1], fall, late)
-        left = visits.departures(tail[..., 0], tail[..., 1], fall, late)
+        removed = self._consumed[points]
+        left = visits.departures(tail[..., 0], tail[..., 1], fall, late, removed)
         before = Ends(*self._left[:, points])
         self._left[:, points] = np.where(late > 0, left, visits.cleared(found, fall))
         self._readings[points] = 0

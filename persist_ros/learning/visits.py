@@ -18,7 +18,7 @@ KEPT = 9  # readings at each end of a visit, whose median tames noise and outlie
 PAUSE = 2.5  # intervals between readings, after which a visit is over
 LONGEST_GAP = 1.6  # laps; a longer gap may hide a visit that was not reported
 
-_NOISE = 0.3  # of a reading, as a share of the level, until the readings show otherwise
+NOISE = 0.3  # of a reading, as a share of the level, until the readings show otherwise
 _AVERAGED_FALL = 0.2  # share of the level; over so short a fall, a wrong consumption matters little
 _MEDIAN_WORTH = 0.64  # of a mean of as many readings
 _LEAST_FALL = 0.1  # of the consumption, for a point that is thought to outgrow it
@@ -29,12 +29,14 @@ class Ends(NamedTuple):
     """One end of some visits: the `time`, the `level`, and what that figure is worth.
 
     It averages so many `readings`. `blur` is its variance from not knowing just when the end was.
+    At a departure, `removed` is what the visit would have consumed if the level had lasted.
     """
 
     time: Floats
     level: Floats
     readings: Floats
     blur: Floats
+    removed: Floats
 
     def select(self, which: Ints) -> Ends:
         """The ends of some of the visits."""
@@ -56,21 +58,21 @@ def arrivals(times: Floats, levels: Floats, fall: Floats, late: Floats, floor: f
     step = fall * late
     # A level under one step is often gone before it is read, so what is seen of it stands for more.
     level = np.where(level > floor, np.maximum(level + step / 2, step), level)
-    return Ends(times[:, 0] - late / 2, level, readings, step**2 / 12)
+    return Ends(times[:, 0] - late / 2, level, readings, step**2 / 12, 0 * step)
 
 
-def departures(times: Floats, levels: Floats, fall: Floats, late: Floats) -> Ends:
+def departures(times: Floats, levels: Floats, fall: Floats, late: Floats, removed: Floats) -> Ends:
     """The ends of k visits, from their last readings (k, j), the very last first."""
     level, readings = _extrapolate(times, levels, fall)
     level, step = np.maximum(level, 0.0), fall * late
     left = np.where(level >= step, level - step / 2, ratio(level**2, 2 * step))
-    return Ends(times[:, 0] + late / 2, left, readings, np.minimum(level, step) ** 2 / 12)
+    return Ends(times[:, 0] + late / 2, left, readings, np.minimum(level, step) ** 2 / 12, removed)
 
 
 def cleared(found: Ends, fall: Floats) -> Ends:
     """The ends of visits that were read only on arrival, taken to last until the point is clear."""
     nothing = np.zeros(len(fall))
-    return Ends(found.time + ratio(found.level, fall), nothing, nothing + 1, nothing)
+    return Ends(found.time + ratio(found.level, fall), nothing, nothing + 1, nothing, nothing)
 
 
 def _extrapolate(times: Floats, levels: Floats, fall: Floats) -> tuple[Floats, Floats]:
@@ -101,8 +103,8 @@ def rises(points: Ints, left: Ends, found: Ends, expected: Floats, lap: float) -
     other = np.clip(found.level - expected[points] * gap, left.level / 4, 4 * left.level)
     share = left.level**2 / (left.level**2 + (left.level + rate * gap) ** 2)
     backlog = left.level ** (1 - share) * other**share / gap
-    scaled = _NOISE**2 * (1 / found.readings + (_SHORT_GAP * lap / gap) ** 2)
-    fixed = (found.blur + left.blur) / gap**2 + _NOISE**2 * backlog * (
+    scaled = NOISE**2 * (1 / found.readings + (_SHORT_GAP * lap / gap) ** 2)
+    fixed = (found.blur + left.blur) / gap**2 + NOISE**2 * backlog * (
         (backlog + 2 * rate) / found.readings + backlog / left.readings
     )
     weight = 1 / (scaled + fixed / rate**2)
