@@ -168,7 +168,8 @@ def test_a_clock_that_disagrees_with_the_base_station_keeps_the_robot_out(ros):
     ros.wait_until(lambda: robot.body.pose.y < -0.8)
 
 
-@pytest.mark.parametrize("source", ["topic", pytest.param("file", marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("source", ["topic", "file"])
 def test_the_released_controller_never_drives_a_timetable(source, ros, tmp_path):
     planned, robot = with_a_crossing(), bench.Robot(ros)
     program = "from persist_ros.nodes.speed_controller import main; sys.exit(main())"

@@ -138,8 +138,10 @@ class _Search:
 
         The lots are seeded and their number depends only on the size, so a plan can be repeated.
         """
-        trials = {tuple(d.best.draft.laps): d.best for d in descents[::-1] if d.best}
-        leading = [d.best for d in descents if d.best in trials.values()][:2]
+        best_by_laps: dict[tuple[int, ...], Trial] = {}
+        for trial in filter(None, (descent.best for descent in descents)):
+            best_by_laps.setdefault(tuple(trial.draft.laps), trial)
+        leading = list(best_by_laps.values())[:2]
         routes, random = self._fleet.routes, np.random.default_rng(0)
         cells = sum(len(times) for times in self._fleet.distinct.fastest)
         for _ in range(min(_MOST_DRAWS, _DRAWN_CELLS // cells)):

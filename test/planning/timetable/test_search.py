@@ -165,6 +165,7 @@ def test_fixed_speeds_that_fit_no_cycle_are_refused_with_the_remedy():
         plan(task)
 
 
+@pytest.mark.long
 def test_planning_again_gives_the_same_timetable():
     task, first = crossing()
     second = plan(task)
