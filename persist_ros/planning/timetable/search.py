@@ -146,17 +146,12 @@ class _Search:
         cells = sum(len(times) for times in self._fleet.distinct.fastest)
         for _ in range(min(_MOST_DRAWS, _DRAWN_CELLS // cells)):
             for trial in leading:
-                periods = trial.draft.cycle / trial.draft.laps
-                phases = (
-                    evenly_spaced(routes, periods) + periods * random.random(len(routes))[routes]
-                )
-                if (
-                    trial.overlap > 0
-                ):  # even spacing may be the fault, on a route that crosses itself
-                    phases += (
-                        periods * (random.random(len(routes)) - 0.5) / np.bincount(routes)[routes]
-                    )
-                if routes.any() or trial.overlap > 0:
+                periods, crowded = trial.draft.cycle / trial.draft.laps, trial.overlap > 0
+                shares = random.random(len(routes))[routes]
+                if crowded:  # even spacing may be the fault, on a route that crosses itself
+                    shares += (random.random(len(routes)) - 0.5) / np.bincount(routes)[routes]
+                if crowded or routes.any():
+                    phases = evenly_spaced(routes, periods) + periods * shares
                     yield trial.draft._replace(phases=phases)
 
     def _first_drafts(self) -> Iterator[Draft]:
