@@ -22,6 +22,7 @@ _SURPRISE = 3.5**2 * _TREND / (2 - _TREND)  # that mean's square, over one miss'
 _CONFIRMED, _GLARING = 3, 6.0**2  # surprises in a row, or one miss's square over its variance
 _SLOW = 0.3  # share of the top speed below which a dead band is likely enough
 _NEAR = 0.1  # in metres, or seconds at the top speed if that is more
+_LASTING = 1.0  # seconds of surprises, net of those without, that put the traits in doubt
 _CHECKPOINTS = 2.0  # seconds between; a hold is noticed sooner than this on a clean pose
 LEAST_WIND = 0.02  # a share of the top speed; on the ground, less is put down to error
 
@@ -55,7 +56,7 @@ class Estimator:
         self.latency = 0.0
         self._last: tuple[complex, float] | None = None
         self._trend = (0j, 0.0)
-        self._surprises = 0
+        self._surprises, self._surprised = 0, 0.0
         self._active = self._doubtful = self._slow = False
         self.set_scale(1.0, 1.0)
 
@@ -165,8 +166,11 @@ class Estimator:
         lesson = (ALL_BUT_SPEED if self._slow else EVERYTHING) if learn else NOTHING
         if excess > 0 or yaw_excess > 0:
             kalman.loosen(max(excess, 0.0) / _TREND, max(yaw_excess, 0.0) / _TREND)
-            if lesson is EVERYTHING:
+            self._surprised = min(self._surprised + dt, 2 * _LASTING)
+            if lesson is EVERYTHING and self._surprised > _LASTING:
                 kalman.reopen(dt)
+        else:
+            self._surprised = max(self._surprised - dt, 0.0)
         kalman.correct((miss, yaw_miss), noise, lesson, -self.latency)
 
     def _watch(self, step: complex, due: complex, turned: float, turn: float, dt: float) -> None:

@@ -45,6 +45,7 @@ class Motion(NamedTuple):
 # What the model misses in a second, as a share of the motion: along it, across it, and in turning.
 _SLIP_ALONG, _SLIP_ACROSS, _SLIP_TURNING = 0.03, 0.015, 0.05
 _WANDER, _YAW_WANDER = 0.003, 0.01  # the same at rest: a share of the top speed, and radians
+_LEAST_WANDER = 0.006  # metres; localisation wanders so far however slow the robot
 # Those are generous, which costs nothing on a clean pose. Beyond so many metres of noise their
 # variances shrink, down to this share, so that a robot on the ground averages for longer.
 _NOISY, _LEAST_SLIP = 0.15, 0.1
@@ -185,7 +186,8 @@ class Kalman:
     ) -> None:
         """Add what the model misses. If `unsure`, the base may have moved or not."""
         distance, mistimed = abs(moved), (_TIMING * abs(faster)) ** 2
-        across = (_SLIP_ACROSS * distance) ** 2 / dt + (_WANDER * self._top_speed) ** 2 * dt
+        wander = max(_WANDER * self._top_speed, _LEAST_WANDER)
+        across = (_SLIP_ACROSS * distance) ** 2 / dt + wander**2 * dt
         along = ((0.5 if unsure else _SLIP_ALONG) * distance) ** 2 / dt
         slip = 1.0 if unsure or self._flying else self._slip
         across, along = slip * across, slip * along

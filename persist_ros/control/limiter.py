@@ -16,8 +16,8 @@ def top_yaw_rate(limits: Limits, speed: float) -> float:
 
 def stopping_speed(limits: Limits, room: float, dt: float) -> float:
     """The highest speed for the next `dt` seconds from which it can stop within `room` metres."""
-    if room <= 0:
-        return 0.0
+    if not 0 < room < math.inf:
+        return max(room, 0.0)
     reach = math.sqrt(dt * dt + 8 * room / limits.acceleration)
     return min(room / dt, 4 * room / (dt + reach))
 

@@ -78,6 +78,9 @@ class Plant:
         try:
             keys = dict(json.loads(text))
             keys["wind"] = tuple(keys.get("wind", (0.0, 0.0)))
+            for name, value in keys.items():
+                if isinstance(value, str | list | dict) and name != "base":
+                    raise TypeError(name)
             return cls(**keys)
         except (TypeError, ValueError) as error:
             if isinstance(error, InputError):
