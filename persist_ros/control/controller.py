@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 
-from persist_ros.control.coaxing import Coaxer
-from persist_ros.control.estimator import Estimate, Estimator
-from persist_ros.control.flight import FlightLaw
-from persist_ros.control.intake import Intake
-from persist_ros.control.law import TrackingLaw
-from persist_ros.control.pilot import Pilot
-from persist_ros.control.response import Order
+from persist_ros.control.estimation.estimator import Estimate, Estimator
+from persist_ros.control.estimation.intake import Intake
+from persist_ros.control.estimation.response import Order
+from persist_ros.control.guidance.coaxing import Coaxer
+from persist_ros.control.guidance.pilot import Pilot
 from persist_ros.control.states import State as State
 from persist_ros.control.states import Status as Status
+from persist_ros.control.steering.flight import FlightLaw
+from persist_ros.control.steering.law import TrackingLaw
 from persist_ros.control.watch import Watch
 from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.plan import RobotPlan

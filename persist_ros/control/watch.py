@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from persist_ros.control.traits import HIGHEST, Traits
+from persist_ros.control.estimation.traits import HIGHEST, Traits
 from persist_ros.model.plan import RobotPlan
 
 _MARKS = 50  # records kept over the last lap

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from persist_ros.control.hold import HoldDetector
+from persist_ros.control.estimation.hold import HoldDetector
 
 _CREEP = 0.25  # share of the planned speed offered to a robot that is held
 _PROBES = (1.0, 1.12, 1.25, 1.5, 1.9, 2.5, 3.4, 5.0, 8.0, 1e12)  # times the speed that failed

@@ -6,18 +6,19 @@ import math
 
 import numpy as np
 
-from persist_ros.control.aim import Aim
-from persist_ros.control.coaxing import Coaxer
-from persist_ros.control.estimator import Estimate, Estimator
-from persist_ros.control.flight import FlightLaw
-from persist_ros.control.halting import Halting
-from persist_ros.control.law import TrackingLaw, settling_heading
-from persist_ros.control.limiter import stopping_speed
-from persist_ros.control.progress import Progress
-from persist_ros.control.reference import Reference, Target
+from persist_ros.control.estimation.estimator import Estimate, Estimator
+from persist_ros.control.guidance.aim import Aim
+from persist_ros.control.guidance.coaxing import Coaxer
+from persist_ros.control.guidance.halting import Halting
+from persist_ros.control.guidance.progress import Progress
+from persist_ros.control.guidance.reference import Reference
+from persist_ros.control.guidance.way import Way
 from persist_ros.control.states import State
+from persist_ros.control.steering.flight import FlightLaw
+from persist_ros.control.steering.law import TrackingLaw, settling_heading
+from persist_ros.control.steering.limiter import stopping_speed
+from persist_ros.control.steering.target import Target
 from persist_ros.control.timekeeping import Timekeeper
-from persist_ros.control.way import Way
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.tuning import Tuning
 

@@ -6,11 +6,11 @@ import cmath
 import math
 from typing import NamedTuple
 
-from persist_ros.control.hold import HoldDetector
-from persist_ros.control.kalman import Kalman
-from persist_ros.control.noise import JumpFilter, NoiseGauge
-from persist_ros.control.response import History, Order
-from persist_ros.control.traits import ALL_BUT_SPEED, EVERYTHING, NOTHING, Traits
+from persist_ros.control.estimation.hold import HoldDetector
+from persist_ros.control.estimation.kalman import Kalman
+from persist_ros.control.estimation.noise import JumpFilter, NoiseGauge
+from persist_ros.control.estimation.response import History, Order
+from persist_ros.control.estimation.traits import ALL_BUT_SPEED, EVERYTHING, NOTHING, Traits
 from persist_ros.model.motion import Pose
 from persist_ros.model.tuning import Tuning
 

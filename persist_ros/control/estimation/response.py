@@ -1,7 +1,4 @@
-"""How a base answers its commands: after a delay, and through a first-order lag.
-
-A planar vector is a complex number here and in the modules that use this one.
-"""
+"""How a base answers its commands: after a delay, and through a first-order lag."""
 
 from __future__ import annotations
 

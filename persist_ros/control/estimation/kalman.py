@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from persist_ros.control.response import History, settling
-from persist_ros.control.traits import (
+from persist_ros.control.estimation.response import History, settling
+from persist_ros.control.estimation.traits import (
     DRIFT,
     DRIFT_ALOFT,
     EVERYTHING,

@@ -7,12 +7,13 @@ from copy import copy
 
 import numpy as np
 
-from persist_ros.control.estimator import Estimate
-from persist_ros.control.flight import FlightLaw
-from persist_ros.control.law import TrackingLaw
-from persist_ros.control.progress import Progress
-from persist_ros.control.reference import Reference, Target
-from persist_ros.control.traits import Traits
+from persist_ros.control.estimation.estimator import Estimate
+from persist_ros.control.estimation.traits import Traits
+from persist_ros.control.guidance.progress import Progress
+from persist_ros.control.guidance.reference import Reference
+from persist_ros.control.steering.flight import FlightLaw
+from persist_ros.control.steering.law import TrackingLaw
+from persist_ros.control.steering.target import Target
 from persist_ros.model.arrays import Floats
 from persist_ros.model.motion import Pose
 from persist_ros.model.tuning import Tuning

@@ -5,10 +5,11 @@ from __future__ import annotations
 import cmath
 import math
 
-from persist_ros.control.estimator import LEAST_WIND, Estimate
-from persist_ros.control.law import turn_lead
-from persist_ros.control.progress import Progress
-from persist_ros.control.reference import Reference, Target
+from persist_ros.control.estimation.estimator import LEAST_WIND, Estimate
+from persist_ros.control.guidance.progress import Progress
+from persist_ros.control.guidance.reference import Reference
+from persist_ros.control.steering.law import turn_lead
+from persist_ros.control.steering.target import Target
 
 _SLUGGISH = 0.5  # seconds of lag at which a speed error is added in full to the command
 _MOST_PUSH = 0.2  # share of the planned speed that may be added, so that a start is no rush

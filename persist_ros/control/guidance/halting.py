@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 
-from persist_ros.control.progress import Progress
-from persist_ros.control.reference import Reference
+from persist_ros.control.guidance.progress import Progress
+from persist_ros.control.guidance.reference import Reference
 from persist_ros.control.timeline import Stand
 
 _BESIDE = 1e-7  # share of the lap that keeps the robot's place clear of a halt's own

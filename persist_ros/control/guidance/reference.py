@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from persist_ros.control.limiter import top_yaw_rate
+from persist_ros.control.steering.limiter import top_yaw_rate
 from persist_ros.control.timeline import Timeline
 from persist_ros.model.path import wrap_angle
 from persist_ros.model.plan import RobotPlan
@@ -17,25 +16,6 @@ from persist_ros.model.plan import RobotPlan
 _TURN_TIMES = 0.12, 0.4  # the least and most seconds over which the turn at a vertex is spread
 _FREE_TURN_TIME = 0.3  # the same for a robot that may turn as fast as it likes
 _VERTEX_TURN = math.radians(3)  # the most that a vertex of a rounded course turns
-
-
-class Target(NamedTuple):
-    """What a law is to do in the coming step.
-
-    The course is at `place`, with the direction `tangent`, and lies `offset` metres to the left of
-    the robot. `heading`, `curvature` and `speed` are taken further on, by the base's lag. No
-    command is to exceed `max_speed`. `lean` is how far the course turns in one lag around `place`.
-    """
-
-    place: complex
-    tangent: float
-    offset: float
-    heading: float
-    curvature: float
-    speed: float
-    min_speed: float
-    max_speed: float
-    lean: float = 0.0
 
 
 class Reference:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import cmath
 import math
 
-from persist_ros.control.estimator import Estimate
-from persist_ros.control.limiter import limit, top_yaw_rate
-from persist_ros.control.reference import Target
+from persist_ros.control.estimation.estimator import Estimate
+from persist_ros.control.steering.limiter import limit, top_yaw_rate
+from persist_ros.control.steering.target import Target
 from persist_ros.model.motion import STOP, Command
 from persist_ros.model.robot import Limits
 from persist_ros.model.tuning import Tuning

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from persist_ros.control.reference import Reference
+from persist_ros.control.guidance.reference import Reference
 from persist_ros.model.motion import Pose
 
 _SETTLING_RATE = 4.0  # 1/s at which the estimate closes on the nearest place
