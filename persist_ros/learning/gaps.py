@@ -104,7 +104,7 @@ def from_arrivals(series: Series, sweeps: Sequence[Sweep]) -> Gaps:
 
 
 def _at_arrival(series: Series) -> Series:
-    """Put back what was cleared before the reading, if the logger looks only at its clock's ticks."""
+    """Put back what was cleared before each reading, if the logger waits for a clock's tick."""
     tick = np.percentile(np.diff(np.unique(series.times)), 10)
     rows = np.flatnonzero(series.follows) + 1
     if not _reads_late(series, rows, tick * series.consumption[rows], usually=False):

@@ -19,8 +19,9 @@ from persist_ros.replanning.best_effort import plan_for, with_rates
 # the estimate does not cause one replan after another.
 _KEPT_CAUTION = 0.3
 _FIRST_SEEN, _FIRST_LAPS = 0.95, 2.5  # the first replan waits for this share of points, or so long
-_LAPS_IF_UNSAFE, _LAPS_IF_SAFE = 0.45, 0.95  # between attempts
-_MOVED = 0.2  # of `gain`: rates that have moved less cannot give a plan that is clearly better
+# Planning is dear, so it is tried after so many laps: if unsafe, if the rates have moved, if not.
+_LAPS_IF_UNSAFE, _LAPS_IF_MOVED, _LAPS_OTHERWISE = 0.45, 0.95, 10.0
+_MOVED_IN_ALL, _MOVED_SOMEWHERE = 0.6, 3.0  # times `gain`: of the total rate, and of the highest
 
 
 class Proposal(NamedTuple):
@@ -44,6 +45,7 @@ class Replanner:
     def adopt(self, plan: Plan) -> None:
         """Note that `plan` is now in force."""
         self.plan = plan
+        self._in_vain = False  # whether a safer plan than this one has been sought
         self.lap = max(robot.period for robot in plan.robots)
         if plan is self._rerouted:
             self._kept = routes.keeping(self._task, plan)
@@ -61,7 +63,7 @@ class Replanner:
         unsafe = np.count_nonzero((self._capacity < needed) & self._served & estimate.seen)
         if not self._is_due(estimate, time, bool(unsafe)):
             return None
-        self._tried_at, self._tried_for = time, estimate.cautious
+        self._tried_at, self._tried_for, self._in_vain = time, estimate.cautious, bool(unsafe)
         likely = with_rates(self._task, estimate.rate)
         plan = self._candidate(estimate)
         old, new = (evaluate(likely, each.robots) for each in (self.plan, plan))
@@ -83,11 +85,14 @@ class Replanner:
         surveyed = estimate.seen[self._served].mean() >= _FIRST_SEEN
         if not surveyed and time - self._began < _FIRST_LAPS * self.lap:
             return False
-        if time - self._tried_at < (_LAPS_IF_UNSAFE if unsafe else _LAPS_IF_SAFE) * self.lap:
-            return False
-        least = _MOVED * self._options.gain * self._tried_for
-        moved = (np.abs(estimate.cautious - self._tried_for) > least)[self._served].any()
-        return bool(moved or (unsafe and self._tried_at == -math.inf))
+        before = self._tried_for[self._served]
+        change = np.abs(estimate.cautious[self._served] - before) / self._options.gain
+        moved = change.sum() > _MOVED_IN_ALL * before.sum()
+        moved |= change.max() > _MOVED_SOMEWHERE * before.max()
+        laps = _LAPS_IF_MOVED if moved else _LAPS_OTHERWISE
+        if unsafe and (moved or not self._in_vain):
+            laps = _LAPS_IF_UNSAFE
+        return time - self._tried_at >= laps * self.lap
 
     def _candidate(self, estimate: Estimate) -> Plan:
         if self._options.reroute and routes.may_change(self._task):

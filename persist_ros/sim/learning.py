@@ -50,6 +50,7 @@ class LearningWorld(World):
         self.learner = Learner(task, self.lap)
         self._replanner = Replanner(task, plan)
         self._pending: dict[int, RobotPlan] = {}
+        self._replaced: list[tuple[Plan, float]] = []
         self._look = 0.0
 
     def run(self, duration: float) -> Iterator[Floats]:
@@ -73,10 +74,21 @@ class LearningWorld(World):
         rates = truth_of(self._task).at(self.time)
         return evaluate(with_rates(self._task, rates), self.plan.robots)
 
+    def promised_since(self, time: float) -> float:
+        """The highest steady peak, at the rates now true, of the plans that shaped the field since.
+
+        A plan leaves its mark for a lap after the next one has taken over.
+        """
+        task = with_rates(self._task, truth_of(self._task).at(self.time))
+        plans = [plan for plan, until in self._replaced if until + self.lap > time]
+        return max(evaluate(task, plan.robots).peak for plan in [*plans, self.plan])
+
     def change_to(self, plan: Plan, reason: str) -> None:
         """Put `plan` in force, unless its timetable cannot take over safely."""
         if (announced := announce(plan, self.plan, self.clock)) is None:
             return
+        slot = announced.robots[0].slot
+        self._replaced.append((self.plan, self.time + (slot.start - self.clock if slot else 0.0)))
         self.plan = announced
         self._replanner.adopt(plan)
         self.lap = self.learner.lap = self._replanner.lap
