@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from persist_ros.model.arrays import Floats
 from persist_ros.model.robot import Robot
 from persist_ros.routing.lanes import lay_lanes
 from persist_ros.routing.legs import Targets
 from persist_ros.routing.ordering import connect, join_pieces
-from persist_ros.routing.places import Line, lap_length, to_points
+from persist_ros.routing.places import Line, lap_length, spaced, to_points
 from persist_ros.routing.scout import Scout
 from persist_ros.routing.stations import choose_stations
 from persist_ros.routing.turns import Turns
 
 _MANY = 25  # footprints that a field must hold, side by side, for lanes to suit it
 _BUSY = (1 / 2, 1 / 4, 1 / 8)  # shares of the highest rate above which points may count as busy
-_MOST_PASSES = 8
+_MIDDLING = 0.3  # annealing passes such points in about one trip of every three
+_MOST_TRIPS = 8
+_CUTS = 200  # places at which a route may be cut
 _WORTH_IT = 0.85  # of the plain tour's peak, which passing the busy points more often must beat
 
 
@@ -56,33 +61,43 @@ class Drafter:
         pieces += [[pin] for pin in self._pins if pins]
         return join_pieces(pieces, scout.roadmap, self._kicks, self._rng)
 
-    def busy(self, targets: Targets, lanes: bool, plain: Line) -> Line | None:
-        """A route that sweeps the busy points between stretches of the rest, if that should gain.
+    def busy(self, targets: Targets, lanes: bool, plain: Line, annealed: bool) -> Line | None:
+        """A route that returns to the busy points between trips over the rest, if that should gain.
 
-        The idea is that of Alamdari, Fata and Smith (2014), with two classes of points.
+        If it will be `annealed` as a whole, the trips may leave the middling points to that.
         """
-        top, whole = float(targets.production.max()), lap_length(plain)
-        best, lowest = None, _WORTH_IT * top * whole
-        for share in _BUSY:
-            busy = targets.production > share * top
-            if busy.all() or busy.mean() > 0.5:
+        rates, roadmap = targets.production, self._scout.roadmap
+        best, lowest = None, _WORTH_IT * rates.max() * lap_length(plain)
+        for share in _BUSY[: 1 if annealed else None]:
+            busy = rates > share * rates.max()
+            if busy.mean() > 0.5:
                 break
             often = self.plain(targets.select(np.flatnonzero(busy)), lanes, pins=False)
-            seldom = self.plain(targets.select(np.flatnonzero(~busy)), lanes)
-            rate, near, far = targets.production[~busy].max(), lap_length(often), lap_length(seldom)
-            away = 2 * float(np.abs(np.array(seldom) - often[0]).mean())
-            for passes in range(2, min(_MOST_PASSES, len(seldom)) + 1):
-                between = near + away + far / passes
-                if (peak := max(top, rate * passes) * between) < lowest:
-                    best, lowest = (often, seldom, passes), peak
-        return self._interleave(*best) if best else None
+            seldom = plain if annealed else self.plain(targets.select(np.flatnonzero(~busy)), lanes)
+            rate = rates[~busy].max() * (_MIDDLING if annealed else 1.0)
+            for trips, lengths in self._trips(seldom, often[0]):
+                lengths += lap_length(often)
+                if (peak := max(rates.max() * lengths.max(), rate * lengths.sum())) < 0.98 * lowest:
+                    best, lowest = [p for trip in trips for p in (*often, often[0], *trip)], peak
+        return connect(best, roadmap) if best else None
 
-    def _interleave(self, often: Line, seldom: Line, passes: int) -> Line:
-        roadmap = self._scout.roadmap
-        seldom = [*seldom, seldom[0]]
-        arcs = np.cumsum(np.abs(np.diff(seldom, prepend=seldom[0])))
-        cuts = np.searchsorted(arcs, np.linspace(0, arcs[-1], passes + 1)[:-1]).tolist()
-        route: Line = []
-        for first, last in zip(cuts, [*cuts[1:], len(seldom)], strict=True):
-            route += [*often, often[0], *seldom[first : last + 1]]
-        return connect(route, roadmap)
+    def _trips(self, route: Line, hub: complex) -> Iterator[tuple[list[Line], Floats]]:
+        """Ways to cut `route` into ever shorter trips from `hub`, each with the trips' lengths."""
+        first = int(np.argmin(np.abs(np.array(route) - hub)))
+        places = spaced(route[first:] + route[: first + 1], lap_length(route) / _CUTS + 1e-9)
+        corner = np.isin(places, route)
+        arcs = np.cumsum(np.abs(np.diff(places, prepend=places[0])))
+        away = self._scout.roadmap.distances_from(hub, places)
+        homeward = np.maximum.accumulate(arcs + away)
+        for longest in (arcs[-1] + 2 * away[0]) * np.geomspace(0.8, 0.1, 30):
+            cuts = [0]
+            while cuts[-1] < len(places) - 1 and len(cuts) <= _MOST_TRIPS:
+                ends = longest + arcs[cuts[-1]] - away[cuts[-1]]
+                cuts.append(max(int(np.searchsorted(homeward, ends)) - 1, cuts[-1] + 1))
+            if cuts[-1] < len(places) - 1:
+                return
+            trips = [
+                [places.item(a), *places[a:b][corner[a:b]].tolist(), places.item(b)]
+                for a, b in pairwise(cuts)
+            ]
+            yield trips, np.diff(arcs[cuts]) + away[cuts[:-1]] + away[cuts[1:]]

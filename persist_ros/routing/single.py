@@ -28,6 +28,7 @@ _STEPS_A_LEG = 300  # of the draft, where the rates are even
 _STEPS = (4000, 100_000)  # the fewest and the most, at an effort of 1
 _STEPS_A_LANE = 40  # lanes are nearly right as they are drafted
 _STEPS_A_MISS = 800
+_UNEVEN = 1.5  # the highest rate over a low one, above which busy points are heeded
 _KICKS = 10
 _HOT, _WARM, _COLD = 0.15, 0.02, 0.002  # heats, in reaches of driving
 _LEAST_PASS = 0.05  # reaches for which any point must be covered in a lap, however fast it clears
@@ -101,15 +102,22 @@ class Router:
                 connect(pins or [places.item(len(places) // 2)], self._scout.roadmap)
             )
         plain = drafter.plain(targets, self._lanes)
-        drafts = [self._closed(plain)]
-        self._lap = sum(leg.seconds for leg in drafts[0])
+        legs = self._closed(plain)
+        self._lap = sum(leg.seconds for leg in legs)
         self._targets = targets = self._tempered(targets)
-        if (self._lanes or len(plain) > MOST_LEGS) and (
-            busy := drafter.busy(targets, self._lanes, plain)
-        ):
-            drafts.append(self._closed(busy))
-        legs = min(drafts, key=lambda legs: self._search.estimate(targets, legs))
-        return self._with_spurs(legs)
+        annealed = not self._lanes and len(legs) <= MOST_LEGS * 2 // 3 and self._effort > 0
+        legs = self._with_spurs(legs)
+        if annealed and self._unevenness() > _UNEVEN:
+            # The tour is pulled taut first, as if the rates were even, so that the trips are few.
+            even = replace(targets, production=np.ones(len(targets.index)))
+            even = replace(even, consumption=targets.consumption / targets.production)
+            steps = math.ceil(_STEPS_A_LEG / 4 * len(legs) * min(self._effort, 1))
+            legs = self._search.anneal(even, legs, steps, Cooling(_HOT / 2, _WARM / 2))
+        if busy := drafter.busy(targets, self._lanes, [leg.start for leg in legs], annealed):
+            other = self._with_spurs(self._closed(busy))
+            estimate = self._search.estimate
+            return other if annealed or estimate(targets, other) < estimate(targets, legs) else legs
+        return legs
 
     def _closed(self, route: Line) -> list[Leg]:
         """The legs of a route. One of a single place becomes a short way there and back."""
@@ -142,7 +150,7 @@ class Router:
         steps = math.ceil(steps * self._effort)
         if not steps or not self.servable:
             return legs
-        every_gap = first == _HOT and self._unevenness() > 1.5
+        every_gap = first == _HOT and self._unevenness() > _UNEVEN
         cooling = Cooling(first, last, near, every_gap)
         return self._search.anneal(self._targets, legs, steps, cooling)
 
