@@ -13,12 +13,12 @@ from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.planning.planner import plan
-from persist_ros.routing.budget import Budget
 from persist_ros.routing.exact import Driven
-from persist_ros.routing.placing import explain_unserved, place_robots
-from persist_ros.routing.scout import Scout
-from persist_ros.routing.sharing import Sharing
+from persist_ros.routing.ground.scout import Scout
+from persist_ros.routing.search.budget import Budget
 from persist_ros.routing.single import Router, pinned_places
+from persist_ros.routing.team.placing import explain_unserved, place_robots
+from persist_ros.routing.team.sharing import Sharing
 
 _APART = 1.15  # times its peak that a robot may pay to keep off the other robots' routes
 _EXAMPLES = 3  # points named in a warning

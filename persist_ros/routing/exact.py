@@ -16,7 +16,9 @@ from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import assess
 from persist_ros.planning.course.course import lay_course
 from persist_ros.planning.problem import Problem, prepare
-from persist_ros.routing.places import Line, to_places, to_points
+from persist_ros.routing.ground.places import Line, to_places, to_points
+
+_SLOWED = 4.0  # a cell is longer than a glimpse, so slowing for one gains less than it might
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,13 @@ class Driven:
     def served(self) -> Ints:
         """The task's points that the robot serves."""
         return self.problem.demand.index
+
+    @property
+    def sustained(self) -> Ints:
+        """Those of them that it covers for long enough to keep up, if it slows there."""
+        problem, speed = self.problem, self.robot.speed
+        most = problem.capacity(problem.fastest) * max(speed.max / speed.min / _SLOWED, 1.0)
+        return self.served[most > problem.demand.production]
 
     @property
     def course(self) -> Line:

@@ -13,26 +13,29 @@ from persist_ros.model.arrays import Ints
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.planning.choice import DEFAULT_RESERVE
-from persist_ros.routing.annealing import MOST_LEGS, Cooling, Search
-from persist_ros.routing.budget import Budget
-from persist_ros.routing.drafts import Drafter
+from persist_ros.routing.draft.drafts import Drafter
+from persist_ros.routing.draft.ordering import connect
 from persist_ros.routing.exact import Driven, drive
-from persist_ros.routing.legs import Leg, Targets, fold, legs_through
-from persist_ros.routing.mending import add_spurs, tighten, with_spur
-from persist_ros.routing.ordering import connect
-from persist_ros.routing.places import Line, to_places
-from persist_ros.routing.scout import Scout
-from persist_ros.routing.turns import Turns
+from persist_ros.routing.ground.legs import Leg, fold, legs_through
+from persist_ros.routing.ground.places import Line, to_places
+from persist_ros.routing.ground.scout import Scout
+from persist_ros.routing.ground.targets import Targets
+from persist_ros.routing.ground.turns import Turns
+from persist_ros.routing.search.budget import Budget
+from persist_ros.routing.search.mending import add_spurs, tighten, with_spur
+from persist_ros.routing.search.setting import Cooling, Search
+from persist_ros.routing.search.stretches import MOST_LEGS, anneal
 
-_STEPS_A_LEG = 300  # of the draft, where the rates are even
-_STEPS = (4000, 100_000)  # the fewest and the most, at an effort of 1
+_STEPS_A_LEG = 350  # of the draft, where the rates are even
+_STEPS = (4000, 60_000)  # the fewest and the most, at an effort of 1
 _STEPS_A_LANE = 40  # lanes are nearly right as they are drafted
 _STEPS_A_MISS = 800
 _UNEVEN = 1.5  # the highest rate over a low one, above which busy points are heeded
 _KICKS = 10
-_HOT, _WARM, _COLD = 0.15, 0.02, 0.002  # heats, in reaches of driving
+_HOT, _WARM, _COLD = 0.12, 0.02, 0.002  # heats, in reaches of driving
 _LEAST_PASS = 0.05  # reaches for which any point must be covered in a lap, however fast it clears
 _MENDINGS = 4
+_OVERLOADED = 0.05  # share of the points; if more are starved, the fault is not in the route
 _SPARED = 0.005  # share of the points that lanes may miss under `trim`
 _GRAZED = 0.25  # share of the footprint's reach; under `trim`, a point with less is not sought out
 
@@ -70,6 +73,8 @@ class Router:
         """The route. `share` scales the most steps that the search may take."""
         count, (fewest, most) = len(self._legs), _STEPS
         steps = max(_STEPS_A_LEG * count * self._unevenness(), fewest)
+        if self._targets.views and self._unevenness() > _UNEVEN:
+            most //= 2  # the legs are then long, and each is slow to score
         steps = int(min(_STEPS_A_LANE * count if self._lanes else steps, most * share))
         self._budget.begin(f"designing the route of {self._robot.name}", int(steps * self._effort))
         legs = self._legs
@@ -92,7 +97,11 @@ class Router:
     def _check(self, legs: list[Leg]) -> tuple[Driven, Ints]:
         """What the planner makes of `legs`, and the points missed that are worth a detour."""
         driven = drive(self._task, self._robot, [leg.start for leg in legs])
-        return driven, self._sought(np.setdiff1d(self._index, driven.served))
+        starved = np.intersect1d(np.setdiff1d(driven.served, driven.sustained), self._index)
+        if len(starved) > _OVERLOADED * len(self._index):
+            starved = starved[:0]
+        missed = np.union1d(np.setdiff1d(self._index, driven.served), starved)
+        return driven, self._sought(missed)
 
     def _draft(self, pins: Line) -> list[Leg]:
         targets, drafter = self._targets, self._drafter
@@ -112,7 +121,7 @@ class Router:
             even = replace(targets, production=np.ones(len(targets.index)))
             even = replace(even, consumption=targets.consumption / targets.production)
             steps = math.ceil(_STEPS_A_LEG / 4 * len(legs) * min(self._effort, 1))
-            legs = self._search.anneal(even, legs, steps, Cooling(_HOT / 2, _WARM / 2))
+            legs = anneal(self._search, even, legs, steps, Cooling(_HOT / 2, _WARM / 2))
         if busy := drafter.busy(targets, self._lanes, [leg.start for leg in legs], annealed):
             other = self._with_spurs(self._closed(busy))
             estimate = self._search.estimate
@@ -150,9 +159,7 @@ class Router:
         steps = math.ceil(steps * self._effort)
         if not steps or not self.servable:
             return legs
-        every_gap = first == _HOT and self._unevenness() > _UNEVEN
-        cooling = Cooling(first, last, near, every_gap)
-        return self._search.anneal(self._targets, legs, steps, cooling)
+        return anneal(self._search, self._targets, legs, steps, Cooling(first, last, near))
 
     def _sought(self, index: Ints) -> Ints:
         """Those of some points that are worth a detour."""

@@ -3,7 +3,6 @@
 import itertools
 import random
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 import pytest
@@ -14,14 +13,13 @@ from persist_ros.model.footprint import Disk, Polygon
 from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.site import Site
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.legs import fold, legs_through
-from persist_ros.routing.norm import Norm
-from persist_ros.routing.ordering import join_pieces
-from persist_ros.routing.places import to_places, to_points
-from persist_ros.routing.placing import place_robots
-from persist_ros.routing.roadmap import Roadmap
-from persist_ros.routing.tour import shortest_tour
+from persist_ros.routing.draft.ordering import join_pieces
+from persist_ros.routing.draft.tour import shortest_tour
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.legs import fold, legs_through
+from persist_ros.routing.ground.places import to_places, to_points
+from persist_ros.routing.ground.roadmap import Roadmap
+from persist_ros.routing.team.placing import place_robots
 from test.sites import free_floor, random_site, room, true_gap
 from test.tasks import SQUARE, robot_plan, simple_task, with_robots
 
@@ -49,16 +47,6 @@ def test_the_model_of_the_field_is_the_planners(footprint):
     stable = np.isfinite(exact)
     assert 100 < stable.sum() < 200 and np.array_equal(balance.whole < 0, stable)
     assert balance.peaks()[stable] == pytest.approx(exact[stable], rel=1e-3)
-
-
-def test_the_norm_takes_in_every_gap_whichever_way_the_legs_are_grouped():
-    route = [[0, 0], [10, 0], [0, 0], [0, 20]]
-    task = simple_task(route, [[0, 0]], 1.0, footprint=Disk(1.0), consumption=1e3)
-    legs = [leg.balance(targets_of(task)) for leg in lap(route, 1.0)]
-    norm = Norm(1, 1.0, every_gap=True)
-    halves = norm.join(norm.join(*legs[:2]), norm.join(*legs[2:]))
-    for total in (reduce(norm.join, legs), halves, halves.backwards()):
-        assert np.exp(norm.logarithm(total)) == pytest.approx(np.hypot(18, 38), rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(4))

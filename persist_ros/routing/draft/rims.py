@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import cKDTree
 
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.places import Line, Places, to_points
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.places import Line, Places, to_points
 
 _STANDOFF = 0.06  # share of the brush's half width by which a pass keeps off the floor's edge
 _STRAYS = 0.15  # and by which it may stray from there, so as to run straight past a rough wall

@@ -11,11 +11,11 @@ from persist_ros.model.footprint import Disk
 from persist_ros.model.robot import Robot
 from persist_ros.model.sight import Sight
 from persist_ros.model.task import Task
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.legs import Targets
-from persist_ros.routing.places import Places, to_places, to_points
-from persist_ros.routing.roadmap import Roadmap
-from persist_ros.routing.views import Views
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.places import Places, to_places, to_points
+from persist_ros.routing.ground.roadmap import Roadmap
+from persist_ros.routing.ground.targets import Targets
+from persist_ros.routing.ground.views import Views
 
 _NODES_A_REACH = 5
 _BINS_A_REACH = 5  # of points that are closer than this makes them, one stands for all

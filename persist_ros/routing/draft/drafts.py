@@ -11,13 +11,13 @@ from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.robot import Robot
-from persist_ros.routing.lanes import lay_lanes
-from persist_ros.routing.legs import Targets
-from persist_ros.routing.ordering import connect, join_pieces
-from persist_ros.routing.places import Line, lap_length, spaced, to_points
-from persist_ros.routing.scout import Scout
-from persist_ros.routing.stations import choose_stations
-from persist_ros.routing.turns import Turns
+from persist_ros.routing.draft.lanes import lay_lanes
+from persist_ros.routing.draft.ordering import connect, join_pieces
+from persist_ros.routing.draft.stations import choose_stations
+from persist_ros.routing.ground.places import Line, lap_length, spaced, to_points
+from persist_ros.routing.ground.scout import Scout
+from persist_ros.routing.ground.targets import Targets
+from persist_ros.routing.ground.turns import Turns
 
 _MANY = 25  # footprints that a field must hold, side by side, for lanes to suit it
 _BUSY = (1 / 2, 1 / 4, 1 / 8)  # shares of the highest rate above which points may count as busy
@@ -54,12 +54,12 @@ class Drafter:
         if lanes:
             width = 2 * scout.half_width * robot.planned_footprint.reach / scout.footprint.reach
             turning = width + 2 * robot.speed.max * self._turns.quarter_turn(width)
-            pieces = lay_lanes(scout, targets, width, turning)
+            pieces = lay_lanes(scout, targets, width, turning, self._turns.least_radius)
         if not pieces:
             stations = choose_stations(targets, scout.roadmap.nodes, scout.half_width)
             pieces = [[station] for station in stations]
         pieces += [[pin] for pin in self._pins if pins]
-        return join_pieces(pieces, scout.roadmap, self._kicks, self._rng)
+        return join_pieces(pieces, scout.roadmap, self._kicks, self._rng, self._turns.least_radius)
 
     def busy(self, targets: Targets, lanes: bool, plain: Line, annealed: bool) -> Line | None:
         """A route that returns to the busy points between trips over the rest, if that should gain.

@@ -3,113 +3,28 @@
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 
 from persist_ros.model.arrays import Floats
-from persist_ros.model.robot import Robot
-from persist_ros.routing.budget import Budget
-from persist_ros.routing.legs import Balance, Leg, Targets, fold
-from persist_ros.routing.moves import WINDOW, Moves, Proposal, Span
-from persist_ros.routing.norm import Norm
-from persist_ros.routing.roadmap import Roadmap
-from persist_ros.routing.turns import Turns
+from persist_ros.routing.ground.legs import Leg
+from persist_ros.routing.ground.targets import Balance, Targets
+from persist_ros.routing.search.moves import WINDOW, Moves, Proposal, Span
+from persist_ros.routing.search.setting import Cooling, Search
 
 _ROUND = 40  # steps before the window moves on
-_SQUARINGS = ((0.04, 4), (0.01, 5), (0.0, 6))  # by heat, the norm's power: from 16 to 64
+_SQUARINGS = ((0.07, 3), (0.035, 4), (0.01, 5), (0.0, 6))  # by heat, the norm's power: 8 to 64
 _RECALIBRATE = 50  # rounds
 _LEEWAY = 0.2  # share of the lap beyond the highest points' gap that one change may add
 _LAP_WEIGHT = 0.03  # of the lap's logarithm, which keeps stretches that set no peak short
-MOST_LEGS = 120  # a longer route is annealed a stretch at a time
-_STRETCH = 40
-_WITNESSES = 100  # the highest points, which every stretch must answer to
 _LOST = 8.0  # reaches of driving that the search will spend to keep one point stable
 
 
-class Cooling(NamedTuple):
-    """The `first` and `last` heat of a search, which mostly works `near` some places if any.
+class Annealer:
+    """Improves `legs`, scoring each change from what it keeps of the legs that stay."""
 
-    At a heat of h it takes changes that cost about h reaches of driving between two visits.
-    """
-
-    first: float
-    last: float
-    near: Sequence[complex] = ()
-    every_gap: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Search:
-    """What stays the same while one robot's route is annealed. `pins` are vertices to keep."""
-
-    robot: Robot
-    roadmap: Roadmap
-    turns: Turns
-    reserve: float
-    pins: set[complex]
-    rng: random.Random
-    budget: Budget
-    lanes: bool
-
-    def shortage(self, targets: Targets, balance: Balance, seconds: float) -> Floats:
-        """For each point, the share of its production and reserve that a lap leaves."""
-        return np.maximum(balance.whole / (targets.production * seconds) + self.reserve, 0.0)
-
-    def slowing(self, legs: list[Leg], seconds: float) -> float:
-        """The lap's time with its turns, stops and waits, over its `seconds` of driving."""
-        standing = self.robot.waits + sum(stop.seconds for stop in self.robot.stops)
-        return 1 + (self.turns.total(legs) + standing) / seconds
-
-    def estimate(self, targets: Targets, legs: list[Leg]) -> float:
-        """About the peak of `legs`, made larger if they leave points unstable."""
-        balance, seconds = fold(legs, targets), sum(leg.seconds for leg in legs)
-        short = float(self.shortage(targets, balance, seconds).mean())
-        return float(balance.peaks().max()) * self.slowing(legs, seconds) * (1 + 10 * short)
-
-    def anneal(self, targets: Targets, legs: list[Leg], steps: int, cooling: Cooling) -> list[Leg]:
-        """A better route after `steps` steps."""
-        if len(legs) <= MOST_LEGS:
-            fresh = [Leg(leg.start, leg.end, leg.speed) for leg in legs]
-            return _Annealer(self, targets, fresh).run(steps, cooling)
-        count = math.ceil(len(legs) / _STRETCH)
-        sizes = np.diff(np.linspace(0, len(legs), count + 1).astype(int))
-        starts, peaks = np.array([leg.start for leg in legs]), fold(legs, targets).peaks()
-        owner = np.repeat(np.arange(count), sizes)
-        homes = [owner[np.argmin(np.abs(starts - place))] for place in cooling.near]
-        for k, size in enumerate(sizes.tolist()):
-            stretch, rest = legs[:size], legs[size:]
-            near = [place for place, home in zip(cooling.near, homes, strict=True) if home == k]
-            share = steps * len(near) // len(homes) if homes else steps // count
-            if share and not self.budget.expired:
-                own = cooling._replace(near=near)
-                stretch = self._anneal_stretch(targets, peaks, stretch, rest, share, own)
-            legs = rest + stretch
-        return legs
-
-    def _anneal_stretch(
-        self, targets: Targets, peaks: Floats,
-        stretch: list[Leg], rest: list[Leg], steps: int, cooling: Cooling,
-    ) -> list[Leg]:  # fmt: skip
-        seconds = sum(leg.seconds for leg in stretch)
-        touched = fold(stretch, targets).whole < targets.production * seconds * (1 - 1e-4)
-        touched[np.argsort(-peaks, kind="stable")[:_WITNESSES]] = True
-        near = targets.select(np.flatnonzero(touched))
-        others = Leg.standing_for(rest, near)
-        fresh = [Leg(leg.start, leg.end, leg.speed) for leg in stretch]
-        found = _Annealer(self, near, [*fresh, others]).run(steps, cooling)
-        at = next(k for k, leg in enumerate(found) if leg.fixed)
-        stretch = found[at + 1 :] + found[:at]
-        if found[at].start == others.start:
-            return stretch
-        return [leg.backwards() for leg in reversed(stretch)]
-
-
-class _Annealer:
     def __init__(self, search: Search, targets: Targets, legs: list[Leg]) -> None:
         self._search, self._targets, self._rng = search, targets, search.rng
         robot = search.robot
@@ -118,20 +33,21 @@ class _Annealer:
             search.pins, self._wanted, self._rng, search.lanes,
         )  # fmt: skip
         self._production = targets.production.astype(np.float32)
-        self._norm, self._unit, self._gap = Norm(0, 1.0, every_gap=False), 0.0, 0.0
+        self._squarings, self._unit, self._gap = 0, 0.0, 0.0
         self._best, self._lowest = legs, math.inf
         self._spots: list[complex] = []
         self._focus(legs, 0)
 
     def run(self, steps: int, cooling: Cooling) -> list[Leg]:
+        """The best route that `steps` steps come upon."""
         rounds, moves = max(steps // _ROUND, 1), self._moves
         for done in range(rounds):
             if not self._search.budget.spend(_ROUND):
                 break
             heat = cooling.first * (cooling.last / cooling.first) ** (done / rounds)
             squarings = next(count for least, count in _SQUARINGS if heat >= least)
-            if done % _RECALIBRATE == 0 or squarings != self._norm.squarings:
-                self._calibrate(squarings, cooling.every_gap)
+            if done % _RECALIBRATE == 0 or squarings != self._squarings:
+                self._calibrate(squarings)
             self._focus(moves.legs, self._first_leg(cooling.near))
             self._round(heat)
         return self._best
@@ -188,24 +104,23 @@ class _Annealer:
         else:
             self._focus(legs, 0)
 
-    def _calibrate(self, squarings: int, every_gap: bool) -> None:
+    def _calibrate(self, squarings: int) -> None:
         """Set the norm, and find what one reach of driving adds to the cost."""
         robot, peaks = self._search.robot, self._present()[0].peaks()
-        top = max(float(peaks.max()), 1e-6 * float(self._production.max()))
         high = peaks >= 0.8 * peaks.max()
         self._gap = max(float(np.median(peaks[high] / self._production[high])), 1e-9)
         self._unit = min(robot.footprint.reach / robot.speed.max / self._gap, 0.25)
-        self._norm = Norm(squarings, top, every_gap)
+        self._squarings = squarings
         self._lowest = self._cost(self._best, [leg.balance(self._targets) for leg in self._best])
 
     def _cost(self, legs: list[Leg], balances: list[Balance]) -> float:
         """The logarithm of a norm of the peaks, with a penalty for each unstable point."""
-        total, seconds = reduce(self._norm.join, balances), sum([leg.seconds for leg in legs])
+        total, seconds = reduce(Balance.then, balances), sum([leg.seconds for leg in legs])
         short = np.maximum(total.whole / self._production + self._search.reserve * seconds, 0.0)
         return (
-            self._norm.logarithm(total)
+            _log_norm(total.peaks(), self._squarings)
             + math.log(self._search.slowing(legs, seconds))
-            + (0.0 if self._norm.every_gap else _LAP_WEIGHT * math.log(seconds))
+            + _LAP_WEIGHT * math.log(seconds)
             + _LOST * self._unit * float(short.sum()) / seconds
         )
 
@@ -222,7 +137,7 @@ class _Annealer:
 
     def _present(self) -> tuple[Balance, float]:
         legs = self._moves.legs
-        return reduce(self._norm.join, self._balances([Span(0, len(legs))])), sum(
+        return reduce(Balance.then, self._balances([Span(0, len(legs))])), sum(
             leg.seconds for leg in legs
         )
 
@@ -260,12 +175,22 @@ class _Annealer:
             tails = self._tails
             while len(tails) < last - first:
                 own = legs[-1 - len(tails)].balance(targets)
-                tails.append(self._norm.join(own, tails[-1]) if tails else own)
+                tails.append(own.then(tails[-1]) if tails else own)
             return [*balances, tails[last - first - 1]]
         if first > window:
             return [leg.balance(targets) for leg in legs[first:last]]
         heads = self._heads
         while len(heads) < last - window:
             own = legs[window + len(heads)].balance(targets)
-            heads.append(self._norm.join(heads[-1], own) if heads else own)
+            heads.append(heads[-1].then(own) if heads else own)
         return [*balances, heads[last - window - 1]]
+
+
+def _log_norm(peaks: Floats, squarings: int) -> float:
+    """The logarithm of the norm to the power 2^`squarings`, a smooth stand-in for the highest."""
+    top, power = float(peaks.max()) + 1e-30, 2**squarings
+    # Squaring rounds alike on every processor. The floor keeps off slow subnormal numbers.
+    shares = np.maximum(peaks * (1 / top), 1e-30 ** (1 / power))
+    for _ in range(squarings):
+        shares *= shares
+    return math.log(top) + math.log(float(shares.sum())) / power

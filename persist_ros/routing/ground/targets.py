@@ -8,38 +8,35 @@ two stretches give those of both, so a change to a few legs is scored without vi
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from itertools import pairwise
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.footprint import Disk, Footprint
-from persist_ros.routing.places import Places
-from persist_ros.routing.views import Views
+from persist_ros.routing.ground.places import Places
+from persist_ros.routing.ground.views import Views
 
 _ZERO = np.float32(0)
 _LOOKS = 14  # places, at most, from which a leg looks for each point
-_RUN = 24  # legs that are folded over one set of nearby points
 
 
 class Balance(NamedTuple):
     """The greatest excess of production over consumption at each point, in a stretch of time.
 
     `whole` is for all of it, `head` for a window that opens with it, `tail` for one that closes
-    with it, and `worst` for any window within it. `gaps` is for a `Norm` to fill.
+    with it, and `worst` for any window within it.
     """
 
     whole: Floats
     head: Floats
     tail: Floats
     worst: Floats
-    gaps: Floats | float = 0.0
 
     def then(self, after: Balance) -> Balance:
         """This stretch followed by another."""
-        whole, head, tail, worst, _ = self
+        whole, head, tail, worst = self
         return Balance(
             whole + after.whole,
             np.maximum(head, whole + after.head),
@@ -49,7 +46,7 @@ class Balance(NamedTuple):
 
     def backwards(self) -> Balance:
         """The stretch driven the other way."""
-        return Balance(self.whole, self.tail, self.head, self.worst, self.gaps)
+        return Balance(self.whole, self.tail, self.head, self.worst)
 
     def peaks(self) -> Floats:
         """Each point's peak if the stretch is a whole lap, and the point is stable."""
@@ -155,64 +152,3 @@ class Targets:
 
 
 _ARRAYS = ("index", "places", "production", "consumption", "margin", "spots", "keys")
-
-
-class Leg:
-    """A straight leg at one speed, or else `fixed`: the rest of a route, which is not to change."""
-
-    __slots__ = ("_back", "_balance", "end", "fixed", "seconds", "speed", "start")
-
-    def __init__(self, start: complex, end: complex, speed: float) -> None:
-        self.start, self.end, self.speed = start, end, speed
-        self.seconds = abs(end - start) / speed
-        self.fixed = False
-        self._balance: Balance | None = None
-        self._back: Leg | None = None
-
-    @staticmethod
-    def standing_for(legs: list[Leg], targets: Targets) -> Leg:
-        """One fixed leg with the effect of all `legs`."""
-        leg = Leg(legs[0].start, legs[-1].end, legs[0].speed)
-        leg.seconds, leg.fixed = sum(own.seconds for own in legs), True
-        leg._balance = fold(legs, targets)
-        return leg
-
-    def balance(self, targets: Targets) -> Balance:
-        """The leg's balance, which is kept: a leg is only ever asked about one set of targets."""
-        if self._balance is None:
-            self._balance = targets.balance(self.start, self.end, self.speed)
-        return self._balance
-
-    def backwards(self) -> Leg:
-        """The leg driven the other way."""
-        if self._back is None:
-            self._back = back = Leg(self.end, self.start, self.speed)
-            back.seconds, back.fixed = self.seconds, self.fixed
-            back._balance = self._balance and self._balance.backwards()
-        return self._back
-
-
-def fold(legs: list[Leg], targets: Targets) -> Balance:
-    """The balance of `legs` in turn, with nothing kept."""
-    runs = (legs[first : first + _RUN] for first in range(0, len(legs), _RUN))
-    return reduce(Balance.then, (_fold_near(run, targets) for run in runs))
-
-
-def _fold_near(legs: list[Leg], targets: Targets) -> Balance:
-    """The same, with work only on the points in a box round the legs; at the rest, they grow."""
-    corners, reach = np.array([legs[0].start, *(leg.end for leg in legs)]), targets.footprint.reach
-    x, y = targets.places.real, targets.places.imag
-    near = np.flatnonzero((x > corners.real.min() - reach) & (x < corners.real.max() + reach))
-    near = near[(y[near] > corners.imag.min() - reach) & (y[near] < corners.imag.max() + reach)]
-    grown = (targets.production * sum(leg.seconds for leg in legs)).astype(np.float32)
-    total = np.tile(grown, (4, 1))
-    if len(near):
-        some = targets.select(near)
-        balances = (some.balance(leg.start, leg.end, leg.speed) for leg in legs)
-        total[:, near] = reduce(Balance.then, balances)[:4]
-    return Balance(*total)
-
-
-def legs_through(line: list[complex], speed: float) -> list[Leg]:
-    """The legs between the vertices of an open line."""
-    return [Leg(a, b, speed) for a, b in pairwise(line) if a != b]

@@ -12,9 +12,9 @@ from persist_ros.model.errors import InfeasibleError, InputError
 from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.places import Places, to_places
-from persist_ros.routing.scout import Scout
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.places import Places, to_places
+from persist_ros.routing.ground.scout import Scout
 from persist_ros.routing.single import pinned_places
 
 _WORTH_A_ROBOT = 0.1  # share of the points; a smaller part gets no robot if it may be left out
@@ -63,9 +63,11 @@ def explain_unserved(task: Task, robots: list[Robot], scouts: list[Scout], left:
     """Why no designed route serves the points `left`."""
     robot = min(robots, key=lambda robot: robot.berth)
     obstacles, places = Obstacles.of(task.site), to_places(task.points)
-    reason = f"{len(left)} of {len(places)} points cannot be served from anywhere that "
-    reason += f"{robot.name} can go." if len(robots) == 1 else "a robot can go."
+    reason = f"{len(left)} of {len(places)} points are out of the reach of the designed "
+    reason += "route." if len(robots) == 1 else "routes."
     remedy = "Widen a footprint, or set field.unreachable to trim."
+    if any(scout.plain[left].all() for scout in scouts):
+        remedy = f"A route to them may exist: raise design.effort. Or {remedy.lower()}"
     if obstacles:
         floor = scouts[robots.index(robot)].floor
         roomy = obstacles.distance(task.points[left]) > robot.berth + floor.step

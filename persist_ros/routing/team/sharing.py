@@ -7,10 +7,10 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
-from persist_ros.routing.budget import Budget
-from persist_ros.routing.placing import ability
-from persist_ros.routing.scout import Scout
+from persist_ros.routing.ground.scout import Scout
+from persist_ros.routing.search.budget import Budget
 from persist_ros.routing.single import Router, pinned_places
+from persist_ros.routing.team.placing import ability
 
 _SETTLING = 6  # times that each robot's home moves to the middle of its share
 _TRIALS = 5  # shares that are tried by drafting their routes

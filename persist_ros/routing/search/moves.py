@@ -10,8 +10,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from persist_ros.model.robot import Speed
-from persist_ros.routing.legs import Leg, legs_through
-from persist_ros.routing.roadmap import Roadmap
+from persist_ros.routing.ground.legs import Leg, legs_through
+from persist_ros.routing.ground.roadmap import Roadmap
 
 _LANE = 6  # reaches, from which a leg counts as a lane
 WINDOW = 5  # legs in which the changes of one round begin

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats, Ints
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.places import Line, Places, to_points
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.places import Line, Places, to_points
 
 _MOST_NODES = 6000
 _EDGE = 2.3  # in spacings: sixteen directions, so ways are within 3 % of the shortest

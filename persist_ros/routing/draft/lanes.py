@@ -8,21 +8,25 @@ from shapely.geometry import MultiPoint
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.footprint import Disk
-from persist_ros.routing.legs import Targets, fold, legs_through
-from persist_ros.routing.places import Line, Places, to_places, to_points
-from persist_ros.routing.rims import rim_passes
-from persist_ros.routing.scout import Scout
+from persist_ros.routing.draft.rims import rim_passes
+from persist_ros.routing.ground.legs import fold, legs_through
+from persist_ros.routing.ground.places import Line, Places, to_places, to_points
+from persist_ros.routing.ground.scout import Scout
+from persist_ros.routing.ground.targets import Targets
 
 _FILL = 0.97  # share of the footprint's width that a lane counts on
 _BRIDGED = 6.0  # half widths of served floor that a lane crosses sooner than end
 _SIDES = 3  # of a region's hull, the longest, along and across which lanes are tried
 
 
-def lay_lanes(scout: Scout, targets: Targets, width: float, turning: float) -> list[Line]:
+def lay_lanes(
+    scout: Scout, targets: Targets, width: float, turning: float, radius: float
+) -> list[Line]:
     """Passes along the walls, and lanes over the rest, which between them cover `targets`.
 
     Lanes lie no more than `width` apart. Each region has its own direction, chosen for the least
-    driving, with the turn at the end of a lane counted as `turning` metres.
+    driving, with the turn at the end of a lane counted as `turning` metres. Lanes run on by
+    `radius`, so that a turn of that radius does not cut their ends off.
     """
     half = scout.half_width
     pieces = rim_passes(scout.floor, targets.places, half)
@@ -37,7 +41,9 @@ def lay_lanes(scout: Scout, targets: Targets, width: float, turning: float) -> l
         trials = (_sweep(scout, places[region], way, span, width) for way in _ways(places[region]))
         lanes = min(trials, key=lambda ends: np.abs(np.diff(ends)).sum() + turning * len(ends))
         for start, end in lanes.tolist():
-            pieces += _on_floor(scout, start, end)
+            beyond = radius * (end - start) / (abs(end - start) + 1e-300)
+            roomy = scout.floor.clear(start - beyond, end + beyond)
+            pieces += [[start - beyond, end + beyond]] if roomy else _on_floor(scout, start, end)
     return pieces
 
 

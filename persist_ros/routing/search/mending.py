@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from persist_ros.model.arrays import Ints
-from persist_ros.routing.annealing import Search
-from persist_ros.routing.legs import Leg, Targets, fold, legs_through
-from persist_ros.routing.places import lap_length, spaced
-from persist_ros.routing.scout import Scout
+from persist_ros.routing.ground.legs import Leg, fold, legs_through
+from persist_ros.routing.ground.places import Line, lap_length, spaced
+from persist_ros.routing.ground.scout import Scout
+from persist_ros.routing.ground.targets import Targets
+from persist_ros.routing.search.setting import Search
 
 _TIGHTER = 0.05  # share of the reach by which a point that was missed must be covered more deeply
+_ROOMY = 2.0  # turning radii of straight either side of a place, which rounding leaves some of
 _TRIED = 6  # of the nearest legs, as the root of a spur
 
 
@@ -53,7 +56,19 @@ def with_spur(legs: list[Leg], place: complex, search: Search) -> tuple[list[Leg
         foot = feet.item(k)
         roots.append((k, [foot, *search.roadmap.way(foot, place), place]))
     k, way = min(roots, key=lambda root: lap_length(root[1]))
-    leg, spur = legs[k], legs_through(way + way[-2::-1], search.robot.speed.max)
+    leg, line = legs[k], way + way[-2::-1]
+    if radius := search.turns.least_radius:
+        line = _round_trip(way[0], place, steps.item(k), radius, search) or line
+    spur = legs_through(line, search.robot.speed.max)
     before, after = ([leg.start, way[0]], [way[0], leg.end])
     new = [*legs_through(before, leg.speed), *spur, *legs_through(after, leg.speed)]
     return legs[:k] + new + legs[k + 1 :], spur
+
+
+def _round_trip(
+    foot: complex, place: complex, heading: complex, radius: float, search: Search
+) -> Line | None:
+    """A ring from `foot` that passes `place` on a straight, for a vehicle that cannot reverse."""
+    ahead = _ROOMY * radius * heading / abs(heading)
+    line = [foot, foot + ahead, place + ahead, place - ahead, foot - ahead, foot]
+    return line if all(search.roadmap.floor.clear(*leg) for leg in pairwise(line)) else None

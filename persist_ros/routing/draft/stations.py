@@ -7,8 +7,8 @@ import heapq
 import numpy as np
 from scipy.spatial import cKDTree
 
-from persist_ros.routing.legs import Targets
-from persist_ros.routing.places import Line, Places, to_points
+from persist_ros.routing.ground.places import Line, Places, to_points
+from persist_ros.routing.ground.targets import Targets
 
 _WELL_WITHIN = 0.93  # share of the reach within which a station is trusted to cover a point
 

@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
+import math
 import random
 
 import numpy as np
 
-from persist_ros.routing.places import Line
-from persist_ros.routing.roadmap import Roadmap
-from persist_ros.routing.tour import shortest_tour
+from persist_ros.routing.draft.tour import shortest_tour
+from persist_ros.routing.ground.places import Line
+from persist_ros.routing.ground.roadmap import Roadmap
 
 _MOST_PIECES = 700  # more are ordered in halves, since the distances are held for every pair
 
 
-def join_pieces(pieces: list[Line], roadmap: Roadmap, kicks: float, rng: random.Random) -> Line:
+def join_pieces(
+    pieces: list[Line], roadmap: Roadmap, kicks: float, rng: random.Random, radius: float = 0.0
+) -> Line:
     """A short closed line that drives each of `pieces`, one way or the other.
 
-    A piece is an open line or a single place. The tour gets `kicks` kicks for each.
+    A piece is an open line or a single place. The tour gets `kicks` kicks for each. Lanes
+    that are too close for a turn of `radius` between them are not driven one after the other.
     """
     if len(pieces) > _MOST_PIECES:
         starts = np.array([piece[0] for piece in pieces])
         wide = np.ptp(starts.real) > np.ptp(starts.imag)
         halves = np.array_split(np.argsort(starts.real if wide else starts.imag, kind="stable"), 2)
         one, other = (
-            join_pieces([pieces[k] for k in half], roadmap, kicks, rng) for half in halves
+            join_pieces([pieces[k] for k in half], roadmap, kicks, rng, radius) for half in halves
         )
         return splice(one, other, roadmap)
     count = int(kicks * len(pieces))
@@ -33,6 +37,7 @@ def join_pieces(pieces: list[Line], roadmap: Roadmap, kicks: float, rng: random.
         return connect(places[order].tolist(), roadmap)
 
     distances = roadmap.distances(np.array([[piece[0], piece[-1]] for piece in pieces]).ravel())
+    distances += math.tau * radius * ((distances < 2 * radius) & (distances > 1e-9))
     ends = np.arange(len(distances))
     distances[ends, ends ^ 1] = -10 * distances.max() - 1  # so that a piece's ends stay together
     order = shortest_tour(distances, 2 * count, rng)

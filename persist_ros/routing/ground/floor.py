@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
 from persist_ros.model.obstacles import Obstacles
-from persist_ros.routing.places import Line, Places, spaced, to_places, to_points
+from persist_ros.routing.ground.places import Line, Places, spaced, to_places, to_points
 
 _MOST_CELLS = 1_500_000
 _CELLS_A_BERTH = 5  # finds any door that is a tenth wider than the body needs

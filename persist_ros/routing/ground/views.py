@@ -8,8 +8,8 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Ints
 from persist_ros.model.sight import Sight
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.places import Places, to_points
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.places import Places, to_points
 
 _CELLS_A_REACH = (5, 14)  # the coarsest table, for many points, and the finest
 _MOST_RAYS = 4_000_000

@@ -5,9 +5,11 @@ from __future__ import annotations
 import cmath
 import math
 
+from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.robot import Robot
-from persist_ros.routing.floor import Floor
-from persist_ros.routing.legs import Leg
+from persist_ros.planning.course.cornering import turns_on_the_spot
+from persist_ros.routing.ground.floor import Floor
+from persist_ros.routing.ground.legs import Leg
 
 _STEERING = 0.85  # share of the turning limits that a course uses
 _CUT = 0.1  # share of the footprint's reach by which a course cuts a corner to keep up speed
@@ -19,13 +21,18 @@ _MOST_KEPT = 100_000
 
 
 class Turns:
-    """The delays of one robot on one floor, modelled on how its course will be laid."""
+    """The delays of one robot on one floor, modelled on how its course will be laid.
+
+    `least_radius` is that of its tightest turn, or 0 if it may turn on the spot.
+    """
 
     def __init__(self, robot: Robot, floor: Floor) -> None:
         self._limits, self._floor, self._top = robot.limits, floor, robot.speed.max
         self._reach, self._berth = robot.footprint.reach, robot.berth
         self._tightest = 1.05 * robot.limits.tightest_radius(robot.speed.min) / _STEERING
         self._widest = robot.limits.tightest_radius(self._top) / _STEERING
+        spins = turns_on_the_spot(robot, None if floor.open else Obstacles())
+        self.least_radius = 0.0 if spins else self._tightest
         self._known: dict[tuple[complex, complex, complex], float] = {}
 
     def total(self, legs: list[Leg]) -> float:
@@ -50,7 +57,7 @@ class Turns:
         angle = abs(cmath.phase(leaving * arriving.conjugate()))
         tidy = _TIDY * self._reach / self._top * (angle + _VERTEX)
         radius = self._room(arriving, here, leaving, angle) if self._widest and angle > 1e-6 else 0
-        if self._limits.turning_radius and angle > 1e-6 and radius < self._tightest:
+        if self.least_radius and angle > 1e-6 and radius < self._tightest:
             circle = math.tau * self._tightest / self._top
             lack = 1.5 - radius / self._tightest
             return tidy + circle * lack * (1.0 if self._floor.open else _NO_ROOM)
@@ -63,13 +70,13 @@ class Turns:
         if not self._widest or angle <= 1e-6:
             return braking if angle > _GENTLE else 0.0
         on_the_spot = braking + angle / (_STEERING * limits.yaw_rate)
-        if radius < self._tightest and not limits.turning_radius:
+        if radius < self._tightest and not self.least_radius:
             return on_the_spot
         radius = max(radius, self._tightest)
         speed = min(limits.cornering_speed(_STEERING * radius), self._top)
         arc = braking * (1 - speed / self._top) ** 2
         arc += radius * (angle + 0.5) * (1 / speed - 1 / self._top)
-        return arc if limits.turning_radius else min(arc, on_the_spot)
+        return arc if self.least_radius else min(arc, on_the_spot)
 
     def _room(self, arriving: complex, here: complex, leaving: complex, angle: float) -> float:
         """The radius of the arc that the corner will get; below the tightest if it has no room."""

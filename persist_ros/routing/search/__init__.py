@@ -1,0 +1,4 @@
+"""Improves a route by simulated annealing.
+
+Start at stretches.py.
+"""

@@ -1,0 +1,4 @@
+"""Which robot works where, and on which points.
+
+Start at placing.py.
+"""
