@@ -23,7 +23,8 @@ from persist_ros.sim.drivers import tracked
 from persist_ros.sim.world import World
 
 _FRAMES, _FRAME_MS, _TILES = 100, 80, 4000
-_SHADES = 24  # of the field: with few, most tiles stay as they were, and the file is small
+# With few shades of the field, and few colours in all, most pixels stay and the file is small.
+_SHADES, _COLOURS = 16, 63
 _FLAT = getattr(Image, "Dither", Image).NONE  # older Pillow has it at the top level
 
 
@@ -41,12 +42,13 @@ def save_animation(task: Task, plan: Plan, file: str | Path, lag: float | None) 
     figure.set_dpi(75)
     marks = drawing.field(axes, tiles, frames[0].level, top)
     colour_bar(axes, marks, "level (field units)")
-    title = axes.set_title(" ")
+    title = axes.set_title("Level", fontsize=11)
     shapes: list[tuple[Any, ...]] = []
     for index, driver in enumerate(drivers):
         colour = drawing.colour(index)
         drawing.closed_line(axes, driver.plan.path, color=colour, linewidth=1)
         cover = PolyCollection([], facecolors=colour + "30", edgecolors=colour, zorder=4)
+        cover.set_antialiased(False)
         (body,) = axes.plot([], [], "o", color=colour, mec="white", ms=11, zorder=drawing.MARKS)
         shapes.append((axes.add_collection(cover, autolim=False), body))
 
@@ -75,7 +77,7 @@ def save_animation(task: Task, plan: Plan, file: str | Path, lag: float | None) 
 
 def _save_gif(pictures: list[Image.Image], file: str | Path) -> None:
     sample = np.vstack([np.array(picture) for picture in pictures[:: len(pictures) // 4]])
-    palette = Image.fromarray(sample).quantize(255)
+    palette = Image.fromarray(sample).quantize(_COLOURS)
     first, *rest = (picture.quantize(palette=palette, dither=_FLAT) for picture in pictures)
     content = io.BytesIO()
     first.save(content, "GIF", save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)

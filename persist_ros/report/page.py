@@ -50,7 +50,8 @@ def feasible(title: str, summary: Summary) -> str:
         )),
         _section("The worst points over time", _picture(
             figures.history_figure(summary),
-            "The field from a clean start, under the plan and with the same robots at top speed.",
+            "The field from a clean start, under the plan and with the same robots at top speed."
+            + " With no timetable they start in a queue." * bool(summary.robots[0].slot),
         )),
         _section("Playback", _playback(summary)),
         _encounters(summary),
