@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from persist_ros.planning.analysis.evaluation import Evaluation
 
 _REPEAT = 2.0  # seconds; RViz's Reset button forgets the markers, and does not ask for them again
-_MAX_COURSE_POINTS, _MAX_UNSERVED_TILES = 2000, 4096
+_MAX_COURSE_POINTS, _MAX_UNSERVED_TILES = 1000, 4096
 
 
 class PlanView:
@@ -84,11 +84,10 @@ def _draw_courses(sheet: Sheet, legend: Legend, robots: Sequence[RobotPlan]) -> 
         cells = np.searchsorted(robot.edges, (arcs[:-1] + arcs[1:]) / 2) - 1
         speeds = robot.speeds[np.clip(cells, 0, len(robot.speeds) - 1)]
         places = robot.path.position_at(arcs)
-        ends = np.stack([places[:-1], places[1:]], axis=1)
         lift = index / len(robots)  # lines at one height would flicker where they cross
-        sheet.lines("courses", ends, 0.9, colours.robot_colour(index), Layer.COURSES + lift)
-        shades = colours.SPEEDS.colours(np.repeat(speeds / top, 2))
-        sheet.lines("routes", ends, 0.45, shades, Layer.SPEEDS + lift)
+        sheet.ribbon("courses", places, 1.0, colours.robot_colour(index), Layer.COURSES + lift)
+        shades = colours.SPEEDS.colours(speeds / top)
+        sheet.ribbon("routes", places, 0.5, shades, Layer.SPEEDS + lift)
     legend.title("planned speed, m/s")
     legend.bar(colours.SPEEDS, top)
 

@@ -72,8 +72,21 @@ class Sheet:
         marker.scale, marker.text = Vector3(x=_SPACE * height, z=height), text
 
     def lines(self, group: str, ends: Floats, width: float, paint: Paint, layer: float) -> None:
-        """Straight lines between (k, 2, 2) pairs of ends."""
+        """Thin straight lines between (k, 2, 2) pairs of ends."""
         self._shape(group, Marker.LINE_LIST, ends, layer, paint).scale.x = width * self.layout.unit
+
+    def ribbon(self, group: str, places: Floats, width: float, paint: Paint, layer: float) -> None:
+        """A wide closed line through (k, 2) places, in one colour or one for each step.
+
+        RViz would tilt a line towards the camera, and so sink one side of it into the field.
+        """
+        spots = places @ [1, 1j]
+        headings = np.exp(1j * np.angle(np.diff(spots)))
+        bisectors = np.exp(1j * np.angle(headings + np.roll(headings, 1)))
+        side = 0.5j * width * self.layout.unit * np.append(bisectors, bisectors[0])
+        left, right = spots + side, spots - side
+        corners = np.column_stack([left[:-1], right[:-1], right[1:], left[1:]])
+        self.patches(group, np.dstack([corners.real, corners.imag]), paint, layer)
 
     def ring(self, group: str, corners: Floats, width: float, paint: Paint, layer: float) -> None:
         """A closed line through (k, 2) corners."""
@@ -86,7 +99,7 @@ class Sheet:
         self._shape(group, Marker.TRIANGLE_LIST, corners, layer, paint)
 
     def patches(self, group: str, corners: Floats, paint: Paint, layer: float) -> None:
-        """Filled rectangles with (k, 4, 2) corners, in one colour or one each."""
+        """Filled shapes with (k, 4, 2) corners, in one colour or one each."""
         fan = [(0, 1, 2), (0, 2, 3)]
         if isinstance(paint, list):
             paint = [shade for shade in paint for _ in range(6)]
