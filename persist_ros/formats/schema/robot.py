@@ -114,7 +114,7 @@ ROBOT = mapping(
     limits=key(options(Limits), "What the vehicle can do; corners are rounded to suit."),
     corner_tolerance=key(
         number(0, caps.COORDINATE),
-        "Metres that rounded corners may stray; the footprint's reach if unset.",
+        "Metres that corners may stray; the footprint's reach if unset, and 0 to turn on the spot.",
     ),
     cells=key(number(1, MAX_CELLS, "integer"), "Stretches of constant speed in a lap."),
     basis=key(options(Basis), "The form of the speed profile."),
