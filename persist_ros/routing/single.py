@@ -29,6 +29,7 @@ from persist_ros.routing.search.stretches import MOST_LEGS, anneal
 _STEPS_A_LEG = 350  # of the draft, where the rates are even
 _STEPS = (4000, 60_000)  # the fewest and the most, at an effort of 1
 _STEPS_A_LANE = 40  # lanes are nearly right as they are drafted
+_LONG_LEG = 10  # reaches
 _STEPS_A_MISS = 800
 _UNEVEN = 1.5  # the highest rate over a low one, above which busy points are heeded
 _KICKS = 10
@@ -71,11 +72,7 @@ class Router:
 
     def design(self, share: float = 1.0) -> Driven:
         """The route. `share` scales the most steps that the search may take."""
-        count, (fewest, most) = len(self._legs), _STEPS
-        steps = max(_STEPS_A_LEG * count * self._unevenness(), fewest)
-        if self._targets.views and self._unevenness() > _UNEVEN:
-            most //= 2  # the legs are then long, and each is slow to score
-        steps = int(min(_STEPS_A_LANE * count if self._lanes else steps, most * share))
+        steps = self._steps(share)
         self._budget.begin(f"designing the route of {self._robot.name}", int(steps * self._effort))
         legs = self._legs
         if not self._lanes:
@@ -93,6 +90,18 @@ class Router:
                 legs = self._anneal(legs, steps_now, _WARM / 2, _COLD, near)
                 driven, missed = self._check(legs)
         return driven
+
+    def _steps(self, share: float) -> int:
+        count, (fewest, most) = len(self._legs), _STEPS
+        if self._lanes:
+            return int(min(_STEPS_A_LANE * count, most * share))
+        if self._targets.views and self._unevenness() > _UNEVEN:
+            most //= 2  # the legs are then long, and each is slow to score
+        # A footprint that is tiny beside the legs leaves little to gain over the tour.
+        leg = sum(abs(leg.end - leg.start) for leg in self._legs) / count
+        freedom = min(_LONG_LEG * self._scout.footprint.reach / leg, 1.0)
+        steps = _STEPS_A_LEG * count * self._unevenness() * freedom
+        return int(min(max(steps, fewest), most * share))
 
     def _check(self, legs: list[Leg]) -> tuple[Driven, Ints]:
         """What the planner makes of `legs`, and the points missed that are worth a detour."""
