@@ -18,7 +18,7 @@ SHARP = math.radians(45)  # a corner past which a real robot has to slow
 SPARE = 1.02  # radii are this much wider than their speed needs, since arcs are polylines
 _STEERING = 0.85  # share of the turning limits that a plan uses; the rest is the controller's
 _COMFORT = 0.1  # share of the footprint's reach by which a corner may be cut to keep up speed
-SETTLING = 2.0  # lags of the base that each halt allows for motion to die away and to begin
+_SETTLING = 2.0  # lags of the base that a turn on the spot takes to begin and to die away
 
 
 def turning_limits(robot: Robot) -> Limits:
@@ -44,7 +44,7 @@ def turns_on_the_spot(robot: Robot, obstacles: Obstacles | None) -> bool:
 def spin_seconds(robot: Robot, turn: float) -> float:
     """The seconds that a robot at rest takes to turn through `turn` radians."""
     yaw_rate = robot.limits.yaw_rate if robot.limits.yaw_rate < math.inf else SPOT_YAW_RATE
-    return abs(turn) / (_STEERING * yaw_rate) + SETTLING * robot.lag
+    return abs(turn) / (_STEERING * yaw_rate) + _SETTLING * robot.lag
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.plan import Halt
 from persist_ros.model.robot import Robot
-from persist_ros.planning.course.cornering import SETTLING, spin_seconds
+from persist_ros.planning.course.cornering import spin_seconds
 from persist_ros.planning.course.curve import Curve
 from persist_ros.planning.course.deviation import carry_over
 
@@ -47,7 +47,7 @@ def find_stands(robot: Robot, curve: Curve) -> list[Stand]:
         near = np.flatnonzero(apart <= same)
         arc = float(known[near[0]]) if len(near) else arc
         places = np.append(places, arc)
-        stops.append(Stand(arc, stop.seconds + SETTLING * robot.lag, 0.0, stop.working))
+        stops.append(Stand(arc, stop.seconds, 0.0, stop.working))
     return sorted(stops + turns, key=lambda stand: stand.arc)
 
 
