@@ -78,7 +78,7 @@ def test_stops_on_each_kind_of_bad_pose_and_recovers(robot):
         (with_quaternion(w=0.0), "bad_pose", "quaternion"),
         (with_quaternion(w=math.nan), "bad_pose", "quaternion"),
         (with_quaternion(z=1.0, w=1.0), "bad_pose", "quaternion"),
-        (lambda p, t: odometry(p._replace(x=p.x + 50), t), "off_route", "max_distance"),
+        (lambda p, t: odometry(p._replace(x=p.x + 50), t), "off_route", "from the route"),
         (lambda p, t: odometry(p._replace(y=1e300), t), "bad_pose", "far away"),
         (lambda p, t: odometry(p, t, "odom"), "bad_pose", "ros.start"),
         (lambda p, t: odometry(p, Time(sec=t.sec - 9, nanosec=t.nanosec)), "bad_pose", "stale"),
