@@ -37,7 +37,7 @@ class Simulation:
 
     Where rates change or are learned, `replans` lists the changes of plan. The peaks are then
     those after the last change has been learned, or in the second half of a given duration, and
-    `planned_peak` is that of the last plan at the true rates.
+    `planned_peak` is the highest of the plans then in force, at the true rates.
     """
 
     peak: float
@@ -106,7 +106,7 @@ def simulate(
     observed[planned.served] = peaks
     return Simulation(
         peak=float(peaks.max(initial=0.0)),
-        planned_peak=(learner.evaluate() if learner else planned).peak,
+        planned_peak=learner.promised_since(began) if learner else planned.peak,
         peaks=observed,
         unstable=int(uncleared.sum()),
         duration=world.time,

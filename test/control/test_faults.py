@@ -136,3 +136,32 @@ def test_thirty_laps_of_a_shared_case(scenario, robot, fault, within):
     print(scenario, robot, fault, seen.peak / seen.planned_peak, seen.robots[0])
     assert not seen.unstable
     assert seen.peak < (1 + within) * seen.planned_peak
+
+
+def test_a_slow_pose_that_is_sent_again_at_every_step_is_no_harm():
+    (route,) = scrubbing()[1].robots
+    rig, kept = Rig(route), {}
+    set_pose = rig.controller.set_pose
+    rig.controller.set_pose = lambda pose, time, _: set_pose(
+        kept.setdefault(round(time / DT) // 4, pose), time
+    )
+    assert rig.run(1.5 * route.period).errors(route.period).max() < 0.02
+    assert set(rig.states) == {"tracking"}
+
+
+def test_it_follows_a_base_that_changes():
+    rig = Rig(robot_plan(circle(4.0), 0.5, LIMITS)).run(20)
+    rig.spoil = lambda drive, yaw_rate: (1.15 * drive, yaw_rate)
+    set_pose = rig.controller.set_pose
+    rig.controller.set_pose = lambda pose, *times: set_pose(
+        pose._replace(yaw=pose.yaw + BIAS), *times
+    )
+    assert rig.run(30).errors(5).max() < 0.015
+    assert rig.vehicle.velocity.linear == pytest.approx(0.5, rel=0.03)
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.2])
+def test_no_lag_is_learned_of_a_base_that_has_none(delay):
+    route = robot_plan(circle(1.0), [1.0, 0.3, 0.8, 0.2])
+    figures = Rig(route, lag=0.0, delay=delay, noise=0.003).run(50).status.figures
+    assert (figures["lag"], figures["delay"]) == pytest.approx((0.0, delay), abs=0.03)

@@ -9,6 +9,7 @@ from persist_ros.model.motion import Pose
 from persist_ros.model.tuning import Tuning
 
 _OLDEST_STAMP = 1.0  # seconds; an older stamp is put down to a wrong clock, unless allowed
+_STAIRS, _LONGEST_STAIR = 2, 1.0  # repeated poses in a row that show a habit; and their seconds
 _MEMORY = 10  # poses over which their interval is averaged
 _LONGEST_INTERVAL = 5.0  # seconds; a longer gap is an outage, and says nothing of the rate
 
@@ -21,7 +22,9 @@ class Intake:
         self._oldest = tuning.max_pose_age or _OLDEST_STAMP
         self._pose: Pose | None = None
         self._arrival = 0.0
-        self._count = 0
+        self._count = self._stairs = 0
+        self._repeated = False
+        self._changed = self._stair = 0.0  # when the pose last changed, and how long it had stood
         self.interval = math.nan
         self.complaint = ""
 
@@ -38,8 +41,20 @@ class Intake:
             self._count += 1
             mean = self.interval if self._count > 1 else gap
             self.interval = mean + (gap - mean) / min(self._count, _MEMORY)
+        repeated = pose == self._pose
         self._pose, self._arrival = pose, time
+        if self._is_stand_in(repeated, time):
+            return None
         return stamp if stamp is not None and 0 <= time - stamp <= self._oldest else time
+
+    def _is_stand_in(self, repeated: bool, time: float) -> bool:
+        """Whether a source that sends each pose several times is only filling in until the next."""
+        if not repeated:
+            self._stairs = self._stairs + 1 if self._repeated else 0
+            self._stair, self._changed = time - self._changed, time
+        self._repeated = repeated
+        due = self._changed + 1.5 * min(self._stair, _LONGEST_STAIR)
+        return repeated and self._stairs >= _STAIRS and time < due
 
     def fault(self, time: float) -> tuple[State, str] | None:
         """Why the robot has no pose to go by at `time`, if it has none."""

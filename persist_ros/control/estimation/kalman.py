@@ -50,6 +50,8 @@ _LEAST_WANDER = 0.006  # metres; localisation wanders so far however slow the ro
 # variances shrink, down to this share, so that a robot on the ground averages for longer.
 _NOISY, _LEAST_SLIP = 0.15, 0.1
 _TIMING = 0.03  # seconds by which any change of speed may be mistimed
+_TIMES = [Traits._fields.index(name) for name in ("lag", "turn_lag", "delay")]
+_DELAY = _TIMES[-1]
 _RELEARNING = 10.0  # seconds of surprises after which the traits are as open as at the start
 
 
@@ -203,8 +205,8 @@ class Kalman:
         covariance[0, 1] = covariance[1, 0] = covariance[0, 1] + along * cos * sin
         yaw += _YAW_WANDER**2 * dt + (_TIMING * sharper) ** 2
         covariance[2, 2] += yaw * (slip if self.turns else 1.0)
-        if distance > _WANDER * self._top_speed * dt and not unsure:
-            covariance += self._drift * (slip * dt)
+        if not unsure:
+            covariance += self._drift * (slip * (dt if self._flying else min(distance, dt)))
 
     def correct(
         self,
@@ -224,15 +226,26 @@ class Kalman:
         if lesson is not EVERYTHING:
             change *= lesson.states
             gained *= lesson.covariances
-        if lesson is not NOTHING:
-            self._lowest[Traits._fields.index("delay")] = least_delay
-            traits = np.maximum(change[POSE:] + self.traits, self._lowest)
-            self.traits = Traits(*np.minimum(traits, self._highest).tolist())
         covariance -= gained
         self._covariance = (covariance + covariance.T) * 0.5
+        if lesson is not NOTHING:
+            self._lowest[_DELAY] = least_delay
+            self.traits = self._bounded(change[POSE:] + self.traits, lesson)
         x, y, yaw = change[:POSE].tolist()
         self.place += complex(x, y)
         self.yaw += yaw
+
+    def _bounded(self, traits: Floats, lesson: Lesson) -> Traits:
+        """`traits` within their bounds.
+
+        Lag and delay are hard to tell apart. Where one is raised to its bound, the other gives
+        way as far as the two are correlated, or it would creep up without end.
+        """
+        for time in _TIMES:
+            if (short := self._lowest.item(time) - traits.item(time)) > 1e-6:
+                column = self._covariance[POSE:, POSE + time]
+                traits += lesson.states[POSE:] * column * (short / max(column[time], 1e-12))
+        return Traits(*np.minimum(np.maximum(traits, self._lowest), self._highest).tolist())
 
     def foresee(self, time: float) -> Motion:
         """The motion at the moment when a command that is sent at `time` will begin to act."""

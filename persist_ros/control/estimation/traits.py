@@ -30,9 +30,10 @@ class Traits(NamedTuple):
 # In each of these the wind is a share of the top speed.
 LOWEST = Traits(-0.35, 0.6, 0.6, 0.0, 0.0, 0.0, -0.6, -0.6)
 HIGHEST = Traits(0.35, 1.5, 1.5, 2.0, 2.0, 1.0, 0.6, 0.6)
-# Standard deviations of each trait: before any driving, and of its drift in a second.
+# Standard deviations of each trait: before any driving, and of its drift in a second,
+# or on the ground in a metre if that takes longer.
 PRIOR = Traits(0.1, 0.1, 0.1, 0.2, 0.2, 0.1, 0.02, 0.02)
-DRIFT = Traits(0.002, 0.002, 0.002, 0.002, 0.002, 0.001, 0.0002, 0.0002)
+DRIFT = Traits(0.004, 0.005, 0.002, 0.002, 0.002, 0.001, 0.0002, 0.0002)
 PRIOR_ALOFT = PRIOR._replace(heading_bias=0.0, wind_x=0.2, wind_y=0.2)
 DRIFT_ALOFT = DRIFT._replace(heading_bias=0.0, wind_x=0.004, wind_y=0.004)
 
