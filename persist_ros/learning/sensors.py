@@ -75,7 +75,7 @@ class SensorWatch:
         self._steps[points] = since
         self._repeating += (again.mean() - self._repeating) / _REMEMBERED
         if again.any():
-            self._repeats.append(float(np.median(since[again])))
+            self._repeats.append(float(since[again].min()))
             usual = statistics.median_low(self._repeats)
             steady = sum(abs(other / usual - 1) < _JITTER for other in self._repeats)
             ticking = 2 * steady > len(self._repeats) and self._repeating > _REPEATING

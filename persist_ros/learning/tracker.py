@@ -12,6 +12,7 @@ from persist_ros.model.arrays import Floats, Ints
 
 Report = Callable[[Ints, Ends, Ends], None]  # points, what a visit left, what the next found
 
+_PATIENCE = 3  # intervals for which another robot's readings may trail
 _CLEARED = 0.05  # of the level on arrival
 
 
@@ -42,7 +43,9 @@ class Tracker:
         perhaps again on leaving.
         """
         pause = visits.PAUSE * np.maximum(self._interval[points], interval)
-        self._close(points[(time - self.last[points] > pause) & (self._readings[points] > 0)])
+        back = points[(time - self.last[points] > pause) & (self._readings[points] > 0)]
+        if len(back):  # closing many visits costs little more than closing one
+            self._close(np.union1d(back, self._over(time - _PATIENCE * interval, interval)))
         if not interval:
             leaving = levels < _CLEARED * self._head[points, 0, 1]
             self._leave(time, points[leaving])
@@ -65,8 +68,11 @@ class Tracker:
 
     def close_before(self, time: float) -> None:
         """End the visits that were over by `time`."""
-        over = time - self.last > visits.PAUSE * self._interval
-        self._close(np.flatnonzero(over & (self._readings > 0)))
+        self._close(self._over(time, 0.0))
+
+    def _over(self, time: float, interval: float) -> Ints:
+        pause = visits.PAUSE * np.maximum(self._interval, interval)
+        return np.flatnonzero((time - self.last > pause) & (self._readings > 0))
 
     def _leave(self, time: float, points: Ints) -> None:
         """A sensor that reads on arrival has read again on leaving, and found `points` clear."""

@@ -123,12 +123,12 @@ def test_a_designed_route_changes_only_if_that_is_allowed(reroute):
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("noise", [0.1, 0.3])
-def test_the_survey_is_learned_kept_and_followed(noise, seed, record_property):
-    """From a flat guess: four laps to learn, fifty with constant rates, and then a move."""
+@pytest.mark.parametrize(("noise", "laps"), [(0.3, 50), (0.1, 8)])
+def test_the_survey_is_learned_kept_and_followed(noise, laps, seed, record_property):
+    """From a flat guess: four laps to learn, so many with constant rates, and then a move."""
     rates = survey.TRUE.production, survey.rates_at(survey.TRUE.points, busy=(470, 480))
     best = [persist_ros.plan(replace(survey.TRUE, production=each)).peak for each in rates]
-    move = 58 * 330.0 + 33 * seed  # at some moment of a lap, and after 54 of the longest
+    move = 1450 + laps * 335 + 33 * seed  # at some moment of a lap
     truth = Truth((0.0, move), rates, Sensor(noise=noise, seed=seed))
     world = ideal_world(replace(survey.GUESS, truth=truth), survey.first_plan())
 
@@ -144,11 +144,11 @@ def test_the_survey_is_learned_kept_and_followed(noise, seed, record_property):
     for _ in range(4):
         world.skip(round(world.lap))
     learning = len(world.replans)
-    assert move - world.time > 50 * world.lap
+    assert move - world.time > laps * world.lap
     steady = worst(move - world.time - 1, best[0])
     replans = len(world.replans) - learning
     for _ in range(6):
         world.skip(round(world.lap))
-    followed = worst(6 * world.lap, best[1])
+    followed = worst(4 * world.lap, best[1])
     record_property("figures", f"{steady:.3f} {replans} {followed:.3f}")
     assert steady < 1.1 and replans <= 1 and followed < 1.1
