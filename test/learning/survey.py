@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 import persist_ros
 from persist_ros.model.learning import Learning, Log
@@ -17,6 +18,11 @@ TRUE = reference("aerial")
 GUESS = replace(TRUE, production=TRUE.production.mean(), learning=Learning())
 BEST_PEAK = 165.679
 STEP, LAPS = 0.25, 5
+
+
+def mostly_long(values, *quick):
+    """Parameters of which only the `quick` ones are run by default."""
+    return [pytest.param(each, marks=() if each in quick else pytest.mark.long) for each in values]
 
 
 def rates_at(places, busy=(200, 450)):

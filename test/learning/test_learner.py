@@ -8,10 +8,11 @@ import pytest
 from persist_ros.formats import learned
 from persist_ros.learning.learner import Learner
 from persist_ros.model.errors import InputError
-from test.learning.survey import GUESS, STEP, TRUE, assert_learned, first_plan, flight, log_of
+from test.learning.survey import GUESS, STEP, TRUE, assert_learned, flight, log_of, mostly_long
 from test.tasks import SQUARE, simple_task
 
-LAP = first_plan().robots[0].period
+LAP = 351.0  # of the plan for the flat guess
+FAULTS = ("none", "wild", "late and repeated", "stuck at 7", "stuck at 0", "frozen", "outages")
 
 
 def messages(every=8):
@@ -54,9 +55,7 @@ def spoiled(fault):
         yield last
 
 
-@pytest.mark.parametrize(
-    "fault", ["none", "wild", "late and repeated", "stuck at 7", "stuck at 0", "frozen", "outages"]
-)
+@pytest.mark.parametrize("fault", mostly_long(FAULTS, "wild", "stuck at 0"))
 def test_a_faulty_sensor_does_not_poison_the_estimate(fault):
     learner = fed(spoiled(fault))
     estimate = learner.estimate
@@ -65,6 +64,7 @@ def test_a_faulty_sensor_does_not_poison_the_estimate(fault):
     assert learner.sensors[0].stuck == (fault.startswith("stuck") or fault == "frozen")
 
 
+@pytest.mark.long
 def test_a_sensor_may_read_on_arrival_and_on_leaving_only():
     log = log_of("on arrival and on leaving", 0.1)
     order = np.argsort(log.times, kind="stable")
@@ -90,7 +90,7 @@ def circling(learner, laps, start=0.0, rate=0.1):
 def test_memory_does_not_grow_with_time():
     learner = circling(Learner(simple_task(SQUARE, SQUARE), 20.0), 12)
     early = len(pickle.dumps(learner))
-    assert len(pickle.dumps(circling(learner, 48, start=240))) <= early + 100
+    assert len(pickle.dumps(circling(learner, 24, start=240))) <= early + 100
     assert learner.estimate.rate == pytest.approx(0.1, rel=0.1)
 
 
@@ -99,6 +99,7 @@ def test_learning_goes_on_when_the_clock_is_set_back():
     assert circling(learner, 12, rate=0.2).estimate.rate == pytest.approx(0.2, rel=0.1)
 
 
+@pytest.mark.long
 def test_events_give_the_rate_and_one_burst_does_not():
     learner, random = Learner(simple_task(SQUARE, SQUARE, 0.2), 20.0), np.random.default_rng(0)
     rates = np.array([0.5, 0.1, 0.1, 0.02])

@@ -12,7 +12,14 @@ from persist_ros.learning import gaps
 from persist_ros.learning.log import learn
 from persist_ros.model.errors import InputError
 from persist_ros.model.learning import Learning, Log
-from test.learning.survey import GUESS, TRUE, assert_learned, log_of, peak_when_planned_for
+from test.learning.survey import (
+    GUESS,
+    TRUE,
+    assert_learned,
+    log_of,
+    mostly_long,
+    peak_when_planned_for,
+)
 from test.tasks import SQUARE, simple_task
 
 SPAN = 1e5
@@ -24,8 +31,8 @@ def learned(log):
     return learn(GUESS, log, partial(sweeps, GUESS))
 
 
-@pytest.mark.parametrize("noise", [0.0, 0.3])
-@pytest.mark.parametrize("style", COMMON + RARER)
+@pytest.mark.parametrize("noise", mostly_long([0.0, 0.3], 0.3))
+@pytest.mark.parametrize("style", mostly_long(COMMON + RARER, *COMMON))
 def test_any_logger_gives_a_stable_plan_near_the_best(style, noise):
     estimate = learned(log_of(style, noise)).estimate
     assert estimate.seen.sum() >= 1010
@@ -33,14 +40,15 @@ def test_any_logger_gives_a_stable_plan_near_the_best(style, noise):
     assert peak_when_planned_for(estimate.cautious) < 1.1
 
 
+@pytest.mark.long
 def test_fixed_sensors_that_read_all_the_time_are_understood():
     result = learned(log_of("all the time", 0.1))
     assert result.how == "levels read all the time"
     assert_learned(result.estimate)
 
 
-@pytest.mark.parametrize("offset", [0.0, 10.7], ids=["about the points", "between them"])
-@pytest.mark.parametrize("style", COMMON)
+@pytest.mark.parametrize("offset", mostly_long([0.0, 10.7], 0.0))
+@pytest.mark.parametrize("style", mostly_long(COMMON, "on arrival"))
 def test_places_may_be_noisy_and_off_the_points(style, offset):
     log = log_of(style, 0.1, offset)
     noise = np.random.default_rng(1).normal(0, 2, log.places.shape)
@@ -50,7 +58,7 @@ def test_places_may_be_noisy_and_off_the_points(style, offset):
 
 
 @pytest.mark.parametrize("fault", ["wild", "stuck", "stuck at zero", "repeated", "added noise"])
-@pytest.mark.parametrize("style", COMMON)
+@pytest.mark.parametrize("style", mostly_long(COMMON, "on arrival"))
 def test_bad_rows_do_not_poison_the_rates(style, fault):
     log, random = log_of(style, 0.1), np.random.default_rng(2)
     levels, rows = log.levels.copy(), np.arange(len(log.times))
@@ -90,6 +98,16 @@ def test_a_lone_busy_point_and_a_sharp_edge_are_not_smoothed_away():
     assert estimate.rate == pytest.approx(rates, rel=0.1)
 
 
+def test_a_lone_point_that_is_never_cleared_is_not_taken_to_be_like_its_neighbours():
+    task, rates = floor(4), np.where(np.arange(16) == 5, 0.2, 0.02)
+    log = sawtooth(task, lambda _: rates)
+    own = (log.places == task.points[5]).all(axis=1)
+    removed = 5.0 * (log.times // 40 + (log.levels == 0))  # in visits of 5 s, at 1 a second
+    backlog = (0.2 * (log.times + 30) - removed) * np.random.default_rng(0).normal(1, 0.3, len(own))
+    estimate = learn(task, replace(log, levels=np.where(own, backlog, log.levels))).estimate
+    assert estimate.rate == pytest.approx(rates, rel=0.25) and estimate.cautious[5] > 0.2
+
+
 def test_the_rates_are_those_at_the_end_of_the_log():
     task = floor()
     before, after = (np.where(task.points[:, axis] > 5, 0.1, 0.02) for axis in (0, 1))
@@ -120,13 +138,10 @@ def test_points_that_were_not_seen_get_at_least_the_guess():
     assert (estimate.cautious[task.points[:, 0] > 8] >= 0.05).all()
 
 
-@pytest.mark.parametrize(
-    ("change", "words"),
-    [({"laps": 1}, "two or more laps"), ({"laps": 1, "leaving": False}, "two or more laps")],
-)
-def test_one_lap_is_too_short(change, words):
-    with pytest.raises(InputError, match=words):
-        learn(floor(), sawtooth(floor(), lambda _: np.full(144, 0.01), **change))
+@pytest.mark.parametrize("leaving", [True, False])
+def test_one_lap_is_too_short(leaving):
+    with pytest.raises(InputError, match="two or more laps"):
+        learn(floor(), sawtooth(floor(), lambda _: np.full(144, 0.01), laps=1, leaving=leaving))
 
 
 def test_a_log_in_another_frame_is_refused():
@@ -144,8 +159,8 @@ def events_of(task, rates, count, seed):
     return Log("events", random.uniform(0, SPAN, len(points)), places), rates
 
 
-@pytest.mark.parametrize("count", [200, 5000, 50_000])
-@pytest.mark.parametrize("field", ["smooth", "zones", "rough"])
+@pytest.mark.parametrize("count", mostly_long([200, 5000, 50_000], 5000))
+@pytest.mark.parametrize("field", mostly_long(["smooth", "zones", "rough"], "smooth"))
 def test_from_events_the_cautious_rate_is_high_enough_at_95_percent_of_points(field, count):
     shape = {
         "smooth": TRUE.production,

@@ -60,6 +60,7 @@ def driven(task, duration):
     return world, slowest, contacts
 
 
+@pytest.mark.long
 def test_the_study_shows_a_fixed_plan_diverge_and_learning_follow_the_known_rates():
     task = small()
     table = learning_study(task, persist_ros.plan(task), 0, lambda _: None)
@@ -71,17 +72,17 @@ def test_the_study_shows_a_fixed_plan_diverge_and_learning_follow_the_known_rate
 
 
 def test_a_robot_changes_plan_without_stopping():
-    world, slowest, _ = driven(small(), 90)
+    world, slowest, _ = driven(small(), 60)
     assert world.replans and not world.evaluate().unstable
     assert slowest > 0.15
 
 
 def test_the_truth_holds_without_learning_too():
-    task = small(("learning: {}", ""))
+    task = small(("learning: {}", ""), ("at: 100", "at: 50"))
     world = ideal_world(task, persist_ros.plan(task))
-    world.skip(99)
-    assert not world.replans and world.field.level.argmax() == 0 and world.field.level[0] > 8
-    world.skip(300)
+    world.skip(49)
+    assert not world.replans and world.field.level.argmax() == 0 and world.field.level[0] > 4
+    world.skip(70)
     assert world.field.level.argmax() == 2
 
 

@@ -20,10 +20,11 @@ _TIMES = ("time", "timestamp", "datetime", "date time", "time stamp", "stamp", "
 _LEVELS = ("level", "levels", "reading", "intensity")
 _COUNTS = ("count", "counts", "events", "items")
 _QUALIFIERS = {"header", "field", "utc", "gmt", "unix", "epoch", "elapsed", "local", "iso", "in"}
-_BOOKKEEPING = {"", "id", "no", "nr", "index", "row", "seq", "robot", "lap", "z", "yaw", "heading"}
+_BOOKKEEPING = {"id", "no", "nr", "index", "row", "seq", "robot", "lap", "z", "yaw", "heading"}
 _BOOKKEEPING |= {"alt", "altitude", "ele", "elevation", "unnamed", "fid", "speed", "accuracy"}
 _UNREAD = {"inf", "+inf", "-inf", "infinity", "-infinity", "-nan"}
 _SPREADSHEET_DAYS = (30_000, 80_000)  # 1982 to 2119
+_LONGEST_DAYS = 400  # that a log is thought to span
 
 
 @dataclass(frozen=True)
@@ -70,15 +71,26 @@ def read_times(table: Table, columns: Columns, content: Content) -> Floats:
     values = table.numbers(column, allow_missing=True)
     if np.isnan(values).all():
         raise InputError(table.source, f"has no times in column {quote(name)}", "Fill them in.")
-    unit = log_times.UNITS.get(["", *_words(name)][-1]) or log_times.unix_unit(values)
-    low, high = _SPREADSHEET_DAYS
-    if "date" in _stem(name) and low < np.nanmin(values) <= np.nanmax(values) < high:
-        unit = log_times.DAY
+    unit = log_times.UNITS.get(["", *_words(name)][-1]) or _guess_unit(values, name, table.source)
     content.notes.append(f"time is column {quote(name)}, in units of {unit:g} s.")
     fraction = _find(table, ("nanosec", "nsecs", "stamp nanosec"))
     if fraction not in (None, column) and unit == 1:
         values = values + 1e-9 * table.numbers(fraction, allow_missing=True)
     return values * unit
+
+
+def _guess_unit(values: Floats, name: str, source: str) -> float:
+    """The seconds in one unit of times whose column names none."""
+    (low, high), first, last = _SPREADSHEET_DAYS, np.nanmin(values), np.nanmax(values)
+    if low < first <= last < high and "date" in _stem(name):
+        return log_times.DAY
+    if low < first <= last < min(high, first + _LONGEST_DAYS):
+        raise InputError(
+            source,
+            f"has times from {first:g} to {last:g}, which may be seconds or a spreadsheet's dates",
+            "Head their column `time_s` or `time_days`.",
+        )
+    return log_times.unix_unit(values)
 
 
 def read_values(
@@ -120,7 +132,7 @@ def _check_no_levels(table: Table, columns: Columns) -> None:
     """Refuse to count the rows as events if a column of numbers might hold their levels."""
     time = table.index(columns.time) if columns.time else _find(table, _TIMES)
     for column, name in enumerate(table.names):
-        if column == time or axis_of(name) or _BOOKKEEPING & {"", *_words(name)} - {""}:
+        if column == time or axis_of(name) or _BOOKKEEPING & set(_words(name)):
             continue
         cells = [cell for cell in table.cells(column)[:200] if cell.strip()]
         if _words(name) and cells and 2 * sum(map(is_numeric, cells)) > len(cells):

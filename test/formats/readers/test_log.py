@@ -59,6 +59,12 @@ def test_a_date_that_could_be_read_two_ways_is_asked_about(read):
     assert days == [1, 31]
 
 
+def test_numbers_that_may_be_a_spreadsheets_dates_are_asked_about(read):
+    with pytest.raises(InputError, match="time_days"):
+        read(table("time", "45730,5", "45731"))
+    assert np.ptp(read(table("time_days", "45730,5", "45731")).times) == 43200
+
+
 @pytest.mark.parametrize("time", ["soon", "2025-02-30 10:00", "2025-03-14 25:61"])
 def test_a_time_that_is_none_is_refused_with_its_line(read, time):
     with pytest.raises(InputError, match=r"line 3.*not understood"):
