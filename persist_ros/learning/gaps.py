@@ -97,7 +97,8 @@ def from_arrivals(series: Series, sweeps: Sequence[Sweep]) -> Gaps:
     removed, one = consumption * dwell * remains, np.ones(len(rows))
     perhaps = np.maximum(excess + np.minimum(np.abs(level - usual), usual), 0.0) * timed
     doubt = np.where(remains, unsure * removed, perhaps) ** 2
-    earlier = consumption * dwells.seconds[rows - 1]  # this visit's own is in what is found
+    # What this visit removed is in what is found, so a balance needs that of the one before.
+    earlier = np.roll(removed, 1) * (np.diff(rows, prepend=-2) == 1)
     left = Ends(time + dwell * ~remains, np.maximum(level, 0.0) * remains, one, doubt, earlier)
     found = Ends(time + gap, later + removed, one, 0 * one, 0 * one)
     return Gaps(series.places[rows], left, found, TIMED if timed else UNTIMED)

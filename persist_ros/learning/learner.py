@@ -103,7 +103,8 @@ class Learner:
         rate = self.estimate.rate[points]
         consumption = self._consumption[robot][points]
         fall = visits.fall_rate(consumption, rate)
-        expected = rate * np.minimum(since, self.lap) * (since > visits.PAUSE * sensor.interval)
+        returned = np.isfinite(since) & (since > visits.PAUSE * sensor.interval)
+        expected = rate * np.minimum(since, self.lap) * returned
         sensor.note_levels(levels, bool((expected > 2 * fall * sensor.interval).any()))
         if sensor.stuck:
             self.ignored["from a stuck sensor"] += len(points)

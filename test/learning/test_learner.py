@@ -87,6 +87,13 @@ def circling(learner, laps, start=0.0, rate=0.1):
     return learner
 
 
+def test_a_field_that_starts_clear_is_not_taken_for_a_stuck_sensor():
+    learner = Learner(simple_task(SQUARE, SQUARE, 0.5), 20.0)
+    for time, place in enumerate(SQUARE):
+        learner.read(0, time, np.array([place], float), np.zeros(1))
+    assert not learner.sensors[0].stuck
+
+
 def test_memory_does_not_grow_with_time():
     learner = circling(Learner(simple_task(SQUARE, SQUARE), 20.0), 12)
     early = len(pickle.dumps(learner))
