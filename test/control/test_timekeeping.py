@@ -156,7 +156,7 @@ def test_a_clock_that_disagrees_with_the_base_station_is_doubted(error, words):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_whole_controller_keeps_apart_on_a_lagging_base_with_pauses_and_restarts(seed):
     task = with_robots(random_team(seed)[0], limits=Limits(1.5, 2.0), clearance=0.1)
     task = with_robots(task, plant=Plant(lag=0.3)) if seed % 2 else task

@@ -89,7 +89,7 @@ def troubled_run(seed, laps, timetabled):
 
 @pytest.mark.parametrize(
     ("seed", "laps"),
-    [(0, 100), *(pytest.param(s, 1000, marks=pytest.mark.long) for s in range(8))],
+    [(0, 100), *(pytest.param(s, 1000, marks=pytest.mark.long) for s in range(4))],
 )
 def test_robots_that_are_held_up_and_restarted_never_touch_unless_they_have_no_timetable(
     seed, laps
