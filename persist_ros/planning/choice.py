@@ -157,7 +157,9 @@ class Choice:
         problem = self._problem
         for _ in range(_RESERVE_ROUNDS):
             found = solve_drivably(Reserve(problem, times, ceiling), times)
-            times = found.times if found else times
+            if found is None:
+                break
+            times = found.times
             if problem.sustained_share(times) > 1 + AMPLE_RESERVE:  # then spend no more than needed
                 found = solve_drivably(Peak(problem, AMPLE_RESERVE), times)
                 return found.times if found else times

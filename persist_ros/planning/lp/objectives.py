@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -24,7 +25,12 @@ Check = tuple[Floats, Callable[[Ints], Cuts]]  # each point's excess, and how to
 
 
 class Objective(ABC):
-    """A goal to minimise over a `problem`; `program` is its frame and `cuts` its rows so far."""
+    """A goal to minimise over a `problem`; `program` is its frame and `cuts` its rows so far.
+
+    The solver gives up once it has been handed more than `budget` coefficients in all.
+    """
+
+    budget = math.inf
 
     def __init__(self, problem: Problem, form: type[Form], least_goal: float) -> None:
         self.problem = problem
@@ -190,6 +196,8 @@ class Reserve(_Alone):
     The share c·τ/(p·T) is a ratio, so this is one step of Dinkelbach's method: maximise the least
     of (c·τ - λ·p·T)/p, where λ is the share of `times`. It is exact if T does not change.
     """
+
+    budget = 3e6  # a few seconds; where thousands of points tie, it would take many minutes
 
     def __init__(self, problem: Problem, times: Times, ceiling: float) -> None:
         super().__init__(problem, Timed, least_goal=-_RICHEST)

@@ -22,7 +22,7 @@ _TANGENT_GAIN = 2e-4  # share of the goal, below which another round is not wort
 
 
 def solve_exactly(objective: Objective) -> Solution | None:
-    """The optimum over all rows, or None if there is none.
+    """The optimum over all rows, or None if there is none or the budget runs out.
 
     Few rows bind. So solve with those found so far, check every point, add the worst offenders
     and repeat. Slack rows are shed in the first rounds only, so the rounds cannot cycle. Once the
@@ -31,6 +31,9 @@ def solve_exactly(objective: Objective) -> Solution | None:
     """
     last, cushion = -np.inf, 0.0
     for number in range(_ROUNDS):
+        objective.budget -= objective.cuts.cells.nnz
+        if objective.budget < 0:
+            return None
         solution = objective.program.solve(objective.cuts, cushion)
         if solution is None:
             return None
