@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import random
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from persist_ros.model.arrays import Ints
+from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.planning.choice import DEFAULT_RESERVE
@@ -53,6 +55,10 @@ class Router:
         self._drafter = Drafter(scout, robot, turns, pins, _KICKS * min(self._effort, 10), rng)
         self._targets = scout.targets(robot, *scout.thin(index))
         self._lanes = self._drafter.suits_lanes(self._targets)
+        self._drafted = self._targets
+        if self._lanes:  # these keep to their lines, so they are laid for every point and no margin
+            self._drafted = scout.targets(robot, index, np.zeros(len(index)))
+            self._targets = replace(self._targets, margin=0 * self._targets.margin)
         self._search = Search(
             robot, scout.roadmap, turns, reserve, set(pins), rng, budget, self._lanes
         )
@@ -72,24 +78,31 @@ class Router:
 
     def design(self, share: float = 1.0) -> Driven:
         """The route. `share` scales the most steps that the search may take."""
+        self._budget.begin(f"drafting the route of {self._robot.name}", 0)
+        self._legs = legs = self._with_trips(self._legs)
         steps = self._steps(share)
         self._budget.begin(f"designing the route of {self._robot.name}", int(steps * self._effort))
-        legs = self._legs
         if not self._lanes:
             legs, steps = self._anneal(legs, steps * 2 // 3, _HOT, _WARM), steps // 3
-            legs = self._mend(legs, self._check(legs)[1], last=False)
+            with contextlib.suppress(InfeasibleError):  # it need not be drivable yet
+                legs = self._mend(legs, self._check(legs)[1], last=False)
         legs = self._anneal(legs, steps, 2 * _COLD if self._lanes else _WARM, _COLD)
-        driven, missed = self._check(legs)
+        best, missed = self._check(legs)
+        fewest = len(missed)
         # A course of lanes is slow to lay, and its corners always cut off a few points.
         spared = _SPARED * len(self._index) if self._lanes and self._task.trim else 0
         for left in reversed(range(_MENDINGS)):
-            if len(missed) > spared:
-                legs = self._mend(legs, missed, last=not left)
-                near = self._scout.nearest[self._scout.thin(missed)[0]].tolist()
-                steps_now = min(steps // 3, _STEPS_A_MISS * len(near))
-                legs = self._anneal(legs, steps_now, _WARM / 2, _COLD, near)
-                driven, missed = self._check(legs)
-        return driven
+            if fewest <= spared:
+                break
+            mended = self._mend(legs, missed, last=not left)
+            near = self._scout.nearest[self._scout.thin(missed)[0]].tolist()
+            few = min(steps // 3, _STEPS_A_MISS * len(near))
+            mended = self._anneal(mended, few, _WARM / 2, _COLD, near)
+            with contextlib.suppress(InfeasibleError):
+                (driven, missed), legs = self._check(mended), mended
+                if len(missed) < fewest:
+                    best, fewest = driven, len(missed)
+        return best
 
     def _steps(self, share: float) -> int:
         count, (fewest, most) = len(self._legs), _STEPS
@@ -113,29 +126,37 @@ class Router:
         return driven, self._sought(missed)
 
     def _draft(self, pins: Line) -> list[Leg]:
-        targets, drafter = self._targets, self._drafter
         if not self.servable:
             places = self._scout.floor.places
             return self._closed(
                 connect(pins or [places.item(len(places) // 2)], self._scout.roadmap)
             )
-        plain = drafter.plain(targets, self._lanes)
+        plain = self._drafter.plain(self._drafted, self._lanes)
         legs = self._closed(plain)
         self._lap = sum(leg.seconds for leg in legs)
-        self._targets = targets = self._tempered(targets)
+        self._targets = self._tempered(self._targets)
+        return self._with_spurs(legs)
+
+    def _with_trips(self, legs: list[Leg]) -> list[Leg]:
+        """The draft, cut into trips that return to the busy points if that should gain."""
+        if self._unevenness() <= _UNEVEN:
+            return legs
+        targets, search = self._targets, self._search
         annealed = not self._lanes and len(legs) <= MOST_LEGS * 2 // 3 and self._effort > 0
-        legs = self._with_spurs(legs)
-        if annealed and self._unevenness() > _UNEVEN:
-            # The tour is pulled taut first, as if the rates were even, so that the trips are few.
-            even = replace(targets, production=np.ones(len(targets.index)))
-            even = replace(even, consumption=targets.consumption / targets.production)
+        if annealed:  # pull the tour taut first, as if the rates were even, so that trips are few
+            even = replace(
+                targets,
+                production=np.ones(len(targets.index)),
+                consumption=targets.consumption / targets.production,
+            )
             steps = math.ceil(_STEPS_A_LEG / 4 * len(legs) * min(self._effort, 1))
-            legs = anneal(self._search, even, legs, steps, Cooling(_HOT / 2, _WARM / 2))
-        if busy := drafter.busy(targets, self._lanes, [leg.start for leg in legs], annealed):
-            other = self._with_spurs(self._closed(busy))
-            estimate = self._search.estimate
-            return other if annealed or estimate(targets, other) < estimate(targets, legs) else legs
-        return legs
+            legs = anneal(search, even, legs, steps, Cooling(_HOT / 2, _WARM / 2))
+        busy = self._drafter.busy(self._drafted, self._lanes, [leg.start for leg in legs], annealed)
+        if not busy or search.budget.expired:
+            return legs
+        trips = self._with_spurs(self._closed(busy))
+        better = annealed or search.estimate(targets, trips) < search.estimate(targets, legs)
+        return trips if better else legs
 
     def _closed(self, route: Line) -> list[Leg]:
         """The legs of a route. One of a single place becomes a short way there and back."""

@@ -36,7 +36,7 @@ def lay_lanes(
             grown = targets.production * sum(leg.seconds for leg in legs)
             left &= fold(legs, targets).whole > grown * (1 - 1e-4)
     places = targets.places[left & (scout.floor.spare(targets.places) >= -half / 2)]
-    span = 2 * (_FILL * half - float(np.median(targets.margin)))
+    span = 2 * _FILL * half
     for region in _regions(places, half):
         trials = (_sweep(scout, places[region], way, span, width) for way in _ways(places[region]))
         lanes = min(trials, key=lambda ends: np.abs(np.diff(ends)).sum() + turning * len(ends))

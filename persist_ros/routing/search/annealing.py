@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.footprint import Disk
 from persist_ros.routing.ground.legs import Leg
 from persist_ros.routing.ground.targets import Balance, Targets
 from persist_ros.routing.search.moves import WINDOW, Moves, Proposal, Span
@@ -65,6 +66,8 @@ class Annealer:
             luck = -heat * math.log(1 - rng.random())
             moves.allowance = 1.5 * luck * robot.footprint.reach + leeway * rng.random() ** 2
             proposal = moves.propose()
+            if proposal and not isinstance(self._targets.footprint, Disk):
+                proposal = self._unmirrored(proposal)
             legs = self._legs(proposal) if proposal else []
             if not proposal or len(legs) < 2:
                 continue
@@ -98,8 +101,9 @@ class Annealer:
     def _take(self, legs: list[Leg], proposal: Proposal) -> None:
         moves, last = self._moves, proposal[-1]
         window = moves.window + len(legs) - len(moves.legs)
+        spans = sum(isinstance(part, Span) for part in proposal)
         local = isinstance(last, Span) and last.first <= moves.window
-        if local and sum(isinstance(part, Span) for part in proposal) == 2 and window > 0:
+        if local and spans == 2 and window > 0:
             moves.legs, moves.window = legs, window
         else:
             self._focus(legs, 0)
@@ -140,6 +144,19 @@ class Annealer:
         return reduce(Balance.then, self._balances([Span(0, len(legs))])), sum(
             leg.seconds for leg in legs
         )
+
+    def _unmirrored(self, proposal: Proposal) -> Proposal | None:
+        """With new legs for those driven backwards, where a polygon covers other points."""
+        parts: Proposal = []
+        for part in proposal:
+            if isinstance(part, Leg) or not part.backwards:
+                parts.append(part)
+                continue
+            legs = self._moves.legs[part.first : part.last]
+            if any(leg.fixed for leg in legs):
+                return None
+            parts += [Leg(leg.end, leg.start, leg.speed) for leg in reversed(legs)]
+        return parts
 
     def _legs(self, proposal: Proposal) -> list[Leg]:
         present, legs = self._moves.legs, []
