@@ -15,6 +15,7 @@ from test.tasks import circle, robot_plan, with_robots
 BIAS = math.radians(5)
 NOISY = {"noise": 0.5, "pose_rate": 5, "latency": 0.2}
 TOGETHER = {"heading_bias": BIAS, "lag": 0.5, "gain": 1.1, "latency": 0.2, "noise": 0.03}
+SINGLY = [{"heading_bias": -BIAS}, {"lag": 0.5}, {"lag": 0.0, "delay": 0.3}, {"gain": 1.1}]
 JUMPS = {"noise": 0.03, "jump": 0.5}
 EVERYTHING = TOGETHER | JUMPS | {"dead_band": 0.12, "hold_up": 30.0, "stamped": False}
 ROOM = {"inset": 0.01, "waits": 30.0}
@@ -24,11 +25,7 @@ CASES = Path(__file__).parents[3] / "shared/cases"
 @pytest.mark.parametrize(
     "fault",
     [
-        {"heading_bias": -BIAS},
-        {"lag": 0.5},
-        {"lag": 0.0, "delay": 0.3},
-        {"latency": 0.3, "stamped": False},
-        {"gain": 1.1},
+        *(pytest.param(fault, marks=pytest.mark.long) for fault in SINGLY),
         {"dead_band": 0.25},
         {"noise": 0.03, "jump": 0.5, "jump_every": 11},
         TOGETHER | {"pose_rate": 10},

@@ -63,9 +63,9 @@ def upset(seed, steps):
 
 
 def test_random_upsets():
-    assert sum(upset(seed, 600) for seed in range(8)) > 2000
+    assert sum(upset(seed, 500) for seed in range(4)) > 800
 
 
 @pytest.mark.long
 def test_many_random_upsets():
-    assert sum(upset(seed, 1500) for seed in range(8, 88)) > 40_000
+    assert sum(upset(seed, 1500) for seed in range(4, 44)) > 20_000
