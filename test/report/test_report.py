@@ -168,6 +168,7 @@ def test_a_polygon_is_cut_where_a_wall_hides_it():
     assert [*part.min(axis=0), *part.max(axis=0)] == pytest.approx([4, 4, 6, 6])
 
 
+@pytest.mark.long
 def test_a_saved_plan_is_reported_only_with_its_own_scenario(capsys, tmp_path):
     scenario, saved = write(tmp_path), tmp_path / "plan.json"
     made = plan(load_task(scenario))
