@@ -6,7 +6,7 @@ import importlib.util
 import sys
 from collections.abc import Iterator
 
-from benchmarks import controller, field_node, planner, sites, timetable
+from benchmarks import controller, field_node, learning, planner, routes, sites, timetable
 from benchmarks.timing import Row
 
 
@@ -24,7 +24,9 @@ def _field_rows() -> Iterator[Row]:
 GROUPS = {
     "planner": planner.measure,
     "sites": sites.measure,
+    "routes": routes.measure,
     "timetable": timetable.measure,
+    "learning": learning.measure,
     "controller": controller.measure,
     "field": _field_rows,
 }

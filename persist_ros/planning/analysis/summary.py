@@ -97,7 +97,8 @@ class Summary:
                 f"{opening} the peak would be {plain.peak:.4g}: these speeds do not lower it, "
                 "but leave more room for error."
             )
-        return f"{opening} the peak would be {plain.peak:.4g}, {gain:.2f} times this."
+        verb = "would be" if len(self.robots) == 1 else "could reach"
+        return f"{opening} the peak {verb} {plain.peak:.4g}, {gain:.2f} times this."
 
     def room_for_error(self) -> list[str]:
         """What the stated peak allows for, and what the field survives, in two sentences."""
