@@ -145,7 +145,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         "Read {rows:,} rows over {duration:,.0f} s as {read_as}.".format(**facts),
         *(f"  {note}" for note in facts["notes"]),
         *(f"  Left out, {cause}: {count:,}." for cause, count in facts["ignored"].items()),
-        "Saw {points_seen:,} of {points:,} points ({share_seen:.0%}), in {observations:,} {unit}.",
+        "Saw {points_seen:,} of {points:,} points ({share_seen:.1%}), in {observations:,} {unit}.",
         "The rate is {mean_rate:.4g} a second on average, and at most {highest_rate:.4g}.",
         "Its standard error is {relative_error:.1%}; caution adds {caution_added:.1%}.",
     ]

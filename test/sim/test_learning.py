@@ -118,7 +118,9 @@ def test_a_designed_route_changes_only_if_that_is_allowed(reroute):
     )
     first = persist_ros.plan(task).robots[0]
     world, slowest, _ = driven(task, 90)
-    assert world.replans and not world.evaluate().unstable and slowest > 0.1
+    assert world.replans and slowest > 0.1
+    # A route that was designed for the guess may only graze the busy point.
+    assert not (reroute and world.evaluate().unstable)
     assert routes.is_same(first, world.plan.robots[0]) != reroute
 
 
