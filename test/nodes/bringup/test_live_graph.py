@@ -17,10 +17,13 @@ from test.nodes.manual import table
 
 NODES = {
     "planner": "/",
+    "learner": "/",
     "speed_controller": "/r0",
     "field_simulator": "/",
     "unicycle_simulator": "/",
 }
+# These need a timetable on real time, and designed routes.
+NOT_IN_THIS_GRAPH = {"planner": ("/<robot>/base_clock", "/<robot>/status")}
 OF_EVERY_NODE = re.compile(r"parameter|/rosout|type_description|use_sim_time")
 
 
@@ -28,7 +31,9 @@ OF_EVERY_NODE = re.compile(r"parameter|/rosout|type_description|use_sim_time")
 def live(tmp_path_factory):
     with Graph(tmp_path_factory.mktemp("live")) as ros:
         states = ros.record(FieldState, "/field/state")
-        ros.start_graph(scenarios.write(ros.folder, scenarios.team()))
+        scenario = {**scenarios.team(), "learning": {}}
+        scenario["robots"][1]["plant"] = {"noise": 0.001}
+        ros.start_graph(scenarios.write(ros.folder, scenario))
         ros.wait_until(lambda: len(states) > 10)
         names = ros.probe.get_node_names_and_namespaces
         ros.wait_until(lambda: set(NODES.items()) | {("speed_controller", "/r1")} <= set(names()))
@@ -50,11 +55,11 @@ def endpoints(ros, node, namespace):
     }
 
 
-@pytest.mark.parametrize("robot", ["/r0", "/r1"])
-def test_no_controller_listens_to_anything_of_another_robots(live, robot):
+@pytest.mark.parametrize(("robot", "poses"), [("/r0", "odom"), ("/r1", "sensed_odom")])
+def test_no_controller_listens_to_anything_of_another_robots(live, robot, poses):
     topics = live.probe.get_subscriber_names_and_types_by_node("speed_controller", robot)
     assert {name for name, _ in topics} - {"/clock"} == {
-        f"{robot}/{name}" for name in ("plan", "trajectory", "odom")
+        f"{robot}/{name}" for name in ("plan", "trajectory", poses)
     }
     assert not live.probe.get_client_names_and_types_by_node("speed_controller", robot)
 
@@ -77,7 +82,8 @@ def test_the_quality_of_service_is_as_promised(live):
 def test_the_manual_lists_every_topic_and_service(live, node):
     listed = {(way, name, kind) for name, way, kind, _ in table(node, "Name")}
     found = endpoints(live, node, NODES[node])
-    optional = {entry for entry in listed if entry[1] == "/tf"}  # only where tf2 is installed
+    absent = {"/tf", *NOT_IN_THIS_GRAPH.get(node, ())}  # the first, where tf2 is not installed
+    optional = {entry for entry in listed if entry[1] in absent}
     assert found - optional == listed - optional
     assert found <= listed
 
@@ -88,7 +94,7 @@ def test_the_manual_lists_every_parameter_as_it_is_described(live, node):
     names = live.call(f"{prefix}/list_parameters", ListParameters).result.names
     names = [name for name in names if not OF_EVERY_NODE.search(name)]
     described = live.call(f"{prefix}/describe_parameters", DescribeParameters, names=names)
-    assert {d.name: d.description for d in described.descriptors} == {
+    assert {d.name: d.description.replace("`", "") for d in described.descriptors} == {
         name: meaning for name, _, meaning in table(node, "Parameter")
     }
     simulated = live.call(f"{prefix}/get_parameters", GetParameters, names=["use_sim_time"])
@@ -98,8 +104,6 @@ def test_the_manual_lists_every_parameter_as_it_is_described(live, node):
 def test_rviz_is_set_to_topics_that_exist(live):
     config = yaml.safe_load((share_directory() / "config" / "persist_ros.rviz").read_text())
     for display in config["Visualization Manager"]["Displays"]:
-        if display["Topic"]["Value"] == "/field/rates":  # the learner's, which does not run here
-            continue
         (publisher,) = live.probe.get_publishers_info_by_topic(display["Topic"]["Value"])
         assert publisher.topic_type.split("/")[-1] == display["Class"].split("/")[-1]
         durability = display["Topic"]["Durability Policy"].upper().replace(" ", "_")

@@ -101,7 +101,7 @@ def test_a_running_team_is_drawn(ros, tmp_path):
     assert [disc.type for disc in field["field"]] == [Marker.CYLINDER] * 4
     assert texts(field["names"]) == ["r0", "r1"]
     shades = [outline.color for outline in field["footprints"]]
-    assert shades == [course.color for course in plan["courses"]] and shades[0] != shades[1]
+    assert shades == [course.colors[0] for course in plan["courses"]] and shades[0] != shades[1]
 
     cloud = clouds[-1]
     state = ros.wait_until(lambda: [s for s in states if s.header == cloud.header])[0]
