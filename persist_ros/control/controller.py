@@ -18,6 +18,8 @@ from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.tuning import Tuning
 
+_OVERRUN = 1.5  # seconds for which the estimate may run on ahead of a robot that is suddenly held
+
 
 class Controller:
     """Turns a trajectory and poses into commands, and commands zero whenever in doubt.
@@ -192,7 +194,8 @@ class Controller:
         gained = progress.follow(robot.pose, dt, pilot.speed) if self._state.moving else None
         if gained is None or progress.distance > self._max_distance:
             gained = (gained or 0.0) + pilot.find(robot, self._max_distance)
-            if abs(gained) > progress.slack + self._estimator.tolerance:
+            slack = progress.slack + self._estimator.tolerance
+            if not -slack - _OVERRUN * pilot.reference.top_speed <= gained <= slack:
                 if self._moment is not None:
                     self._watch.skip(gained)
                 gained, self._moment = 0.0, None

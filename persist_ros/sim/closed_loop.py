@@ -33,7 +33,8 @@ class Simulation:
     `peaks` (m,) is the highest level at each point, NaN where it is not served. `unstable` counts
     the points that never came back to zero in the second half of the run. `collisions` counts the
     contacts between robots, and `wall_contacts` those with obstacles. `least_gap` is the least
-    metres between two bodies, and `contacts` says all that in words.
+    metres between two bodies, and `contacts` says all that in words. The plan was `missed` if the
+    peak is too high, or if points stayed uncleared for a whole lap.
 
     Where rates change or are learned, `replans` lists the changes of plan. The peaks are then
     those after the last change has been learned, or in the second half of a given duration, and
@@ -51,11 +52,7 @@ class Simulation:
     least_gap: float = math.inf
     contacts: str = ""
     replans: tuple[Replan, ...] = ()
-
-    @property
-    def missed(self) -> bool:
-        """Whether the plan was not delivered: the peak is too high, or points diverge."""
-        return bool(self.unstable or self.peak > (1 + TOLERANCE) * self.planned_peak)
+    missed: bool = False
 
 
 def simulate(
@@ -104,9 +101,13 @@ def simulate(
             break
     observed = np.full(len(task.points), np.nan)
     observed[planned.served] = peaks
+    peak = float(peaks.max(initial=0.0))
+    promised = learner.promised_since(began) if learner else planned.peak
+    diverges = bool(uncleared.any()) and stretch >= max(lap, world.lap)
     return Simulation(
-        peak=float(peaks.max(initial=0.0)),
-        planned_peak=learner.promised_since(began) if learner else planned.peak,
+        peak=peak,
+        planned_peak=promised,
+        missed=diverges or peak > (1 + TOLERANCE) * promised,
         peaks=observed,
         unstable=int(uncleared.sum()),
         duration=world.time,

@@ -87,7 +87,8 @@ def test_simulate_says_when_the_plan_is_missed_and_why(capsys, tmp_path):
 
 def test_simulate_shows_progress_and_refuses_a_run_without_end(capsys, tmp_path, monkeypatch):
     monkeypatch.setattr(closed_loop, "_PROGRESS", 0.0)
-    assert "of 9 s" in run(capsys, "simulate", write(tmp_path), "--duration", 9).err
+    brief = run(capsys, "simulate", write(tmp_path), "--duration", 9).err
+    assert "of 9 s" in brief and "missed" not in brief
     refused = run(capsys, "simulate", write(tmp_path), "--duration", 1e12)
     assert refused.status == 2 and "Give at most 5,000,000 s" in refused.err
 
