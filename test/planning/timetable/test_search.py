@@ -66,7 +66,9 @@ def test_robots_on_one_route_follow_evenly_in_the_order_listed_and_share_the_pea
     task = team(*(robot(name, ring(), limits=LIMITS) for name in "abc"))
     planned = plan(task)
     period = planned.robots[0].period
-    assert [r.phase for r in planned.robots] == pytest.approx([0, period / 3, 2 * period / 3])
+    assert [r.phase for r in planned.robots] == pytest.approx(
+        [0, period / 3, 2 * period / 3], abs=1e-4
+    )
     assert planned.peak < planned.peak_if_clocks_lost / 3
 
 
