@@ -23,10 +23,8 @@ from persist_ros.sim.drivers import tracked
 from persist_ros.sim.world import World
 
 _FRAMES, _FRAME_MS, _TILES = 100, 80, 4000
-# With few shades of the field, and few colours in all, most pixels stay and the file is small.
-_SHADES, _COLOURS = 16, 63
-# Older Pillow has these at the top level. The first keeps rare colours, such as the robots'.
-_EVEN, _FLAT = getattr(Image, "Quantize", Image).MAXCOVERAGE, getattr(Image, "Dither", Image).NONE
+_SHADES = 16  # of the field: with few, most pixels stay as they were, and the file is small
+_FLAT = getattr(Image, "Dither", Image).NONE  # older Pillow has it at the top level
 
 
 def save_animation(task: Task, plan: Plan, file: str | Path, lag: float | None) -> None:
@@ -78,7 +76,7 @@ def save_animation(task: Task, plan: Plan, file: str | Path, lag: float | None) 
 
 def _save_gif(pictures: list[Image.Image], file: str | Path) -> None:
     sample = np.vstack([np.array(picture) for picture in pictures[:: len(pictures) // 4]])
-    palette = Image.fromarray(sample).quantize(_COLOURS, _EVEN)
+    palette = Image.fromarray(sample).quantize(255)
     first, *rest = (picture.quantize(palette=palette, dither=_FLAT) for picture in pictures)
     content = io.BytesIO()
     first.save(content, "GIF", save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
