@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-import test.nodes.harness  # noqa: F401  # isort: split
+pytest.importorskip("geometry_msgs", reason="ROS 2 is not installed")
 
 from geometry_msgs.msg import Quaternion
 
