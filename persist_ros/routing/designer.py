@@ -101,8 +101,9 @@ class _Team:
 
     def peak(self, driven: list[Driven]) -> float:
         """The planner's peak for these routes, or infinity if it has no plan."""
-        try:
-            return plan(self.task_with(driven), "peak").peak
+        task = self.task_with(driven)
+        try:  # with a set reserve, the planner spends no time on buying more
+            return plan(replace(task, reserve=task.reserve or 0.0), "peak").peak
         except InfeasibleError:
             return math.inf
 
