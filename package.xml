@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>persist_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>
     Speed planning and control for robots on persistent monitoring and sweeping tasks, after
     Smith, Schwager and Rus, "Persistent Robotic Tasks".
