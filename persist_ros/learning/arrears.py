@@ -13,6 +13,7 @@ from persist_ros.learning.visits import NOISE, Ends
 from persist_ros.model.arrays import Floats, Ints, totals
 
 _CLEARED = 0.1  # a visit that left less than this share of the next level cleared its point
+_TRACE = 0.25  # of what a visit can remove: less than this may be only the sensor's offset
 _LEAST_LAPS = 1.2  # uncleared; within a lap, one visit may well leave some for the next
 _CONSUMPTION_ERROR = 0.1  # as a share
 
@@ -30,7 +31,7 @@ class Arrears:
         start = np.full(len(self._removed), -1)
         new = rows[np.isnan(self._first[0, points])][::-1]
         start[points[new]] = new
-        cleared = rows[left.level <= _CLEARED * found.level]
+        cleared = rows[left.level <= np.maximum(_CLEARED * found.level, _TRACE * left.removed)]
         start[points[cleared]] = cleared
         begun = np.flatnonzero(start >= 0)
         self._first[:, begun], self._removed[begun] = lefts[:, start[begun]], 0.0

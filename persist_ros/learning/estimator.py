@@ -21,7 +21,10 @@ _OVERRULED = 1.5  # standard errors above the cautious rate
 _LEAST_ERROR = 0.01  # as a share of the rate: no sensor's timing is trusted further
 _VOUCHED = 0.3  # neighbours, in whole points, that speak fully for a point not seen
 _FAINT = {READINGS: 1e-3, EVENTS: 0.2}  # of the mean rate: lower rates get the noise of this one
-_ENOUGH_EVENTS = 8.0
+_ENOUGH_EVENTS = 8.0  # for a first figure, which is then good to about a third
+# The share of its own rate at which a point's noise is judged, when asking if it stands alone. With
+# that for events, the total of sparse events comes out right.
+_TAIL = {READINGS: 1 / 3, EVENTS: 0.18}
 
 
 class Observations(NamedTuple):
@@ -124,7 +127,7 @@ class Estimator:
         variance = self._noise * sums.variance(level**self._kind)
         prior = pooling.forecast(self._near, own, sums.weight, variance)
         # One event is far above the forecast wherever they are rare, but is no surprise.
-        tail = self._noise * sums.variance(np.maximum(level, own / 3) ** self._kind)
+        tail = self._noise * sums.variance(np.maximum(level, _TAIL[self._kind] * own) ** self._kind)
         share, spread = pooling.blend(prior, np.where(seen, own, prior.rate), variance, tail)
         share *= seen
         rate = np.maximum(share * own + (1 - share) * prior.rate, 0.0)

@@ -57,7 +57,11 @@ def from_visits(series: Series) -> Gaps:
     step = (fall * interval)[again]
     late = interval * _reads_late(series, first[again], step, usually=bool(series.interval))
     found = visits.arrivals(*series.window(first, count, KEPT, 1), fall, late, series.floor)
-    removed = consumption * (series.times[last] - series.times[first] + late)
+    seconds = series.times[last] - series.times[first] + late
+    if not series.interval:  # a gap may have been taken for part of a visit, and removes nothing
+        apart = np.maximum(series.times[first[1:]] - series.times[last[:-1]], 0.0)
+        seconds *= (count == 2) & (seconds <= np.maximum(np.append(apart, 0), np.append(0, apart)))
+    removed = consumption * seconds
     left = visits.departures(*series.window(last, count, KEPT, -1), fall, late, removed)
     how = "during visits" + (f", every {series.interval:.3g} s" if series.interval else "")
     return Gaps(places[pairs], left.select(pairs), found.select(again), how)

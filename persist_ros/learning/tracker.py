@@ -13,6 +13,7 @@ from persist_ros.model.arrays import Floats, Ints
 Report = Callable[[Ints, Ends, Ends], None]  # points, what a visit left, what the next found
 
 _PATIENCE = 3  # intervals for which another robot's readings may trail
+_FLOOR_GAIN = 0.2  # the weight of each batch of visits in the sensor's reading for zero
 _CLEARED = 0.05  # of the level on arrival
 
 
@@ -21,6 +22,7 @@ class Tracker:
 
     def __init__(self, count: int, report: Report) -> None:
         self._report = report
+        self._floor = 0.0  # the level under which a reading may be noise about zero
         self.last = np.full(count, -np.inf)  # when each point was last read
         self._readings = np.zeros(count, dtype=np.intp)  # in the visit under way
         # (count, KEPT, 2) times and levels: the visit's first readings, and a ring of its last.
@@ -87,7 +89,11 @@ class Tracker:
         tail = self._ring[points[:, None], (count - 1 - np.arange(KEPT)) % KEPT]
         unused = np.arange(KEPT) >= count
         head[unused] = tail[unused] = np.nan
-        found = visits.arrivals(head[..., 0], head[..., 1], fall, late)
+        # A level that stood still to the end of a visit is what the sensor reads at a clear point.
+        rests = np.abs(tail[:, 0, 1])[np.abs(tail[:, 2, 1]) < fall * late / 2]
+        if len(rests):
+            self._floor += _FLOOR_GAIN * (2 * float(np.median(rests)) - self._floor)
+        found = visits.arrivals(head[..., 0], head[..., 1], fall, late, self._floor)
         removed = self._consumed[points]
         left = visits.departures(tail[..., 0], tail[..., 1], fall, late, removed)
         before = Ends(*self._left[:, points])

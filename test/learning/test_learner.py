@@ -49,6 +49,8 @@ def spoiled(fault):
             levels[:] = int(fault[-1])
         elif broken and fault == "frozen":
             _, places, levels = last
+        elif fault == "offset":
+            levels += random.normal(1.5, 0.1, len(levels))
         elif fault == "outages" and time % 500 > 380:
             continue
         last = time, places, levels
@@ -85,6 +87,11 @@ def circling(learner, laps, start=0.0, rate=0.1):
         if second == 3 and point % 2:
             learner.update(time)
     return learner
+
+
+@pytest.mark.long
+def test_an_offset_in_the_readings_is_not_taken_for_a_backlog():
+    assert (fed(spoiled("offset")).estimate.rate < TRUE.production + 0.15).all()
 
 
 def test_a_field_that_starts_clear_is_not_taken_for_a_stuck_sensor():
