@@ -55,6 +55,8 @@ class Estimator:
         evidence = np.array([weight, weight * rate, weight**2 * scaled, weight**2 * fixed])
         expected, error = self.estimate.rate[points], self.estimate.error[points]
         variance = self._noise[points] * (scaled * expected**self._kind + fixed)
+        # Only the noise of a backlog excuses a negative rate, and no doubt about the forecast.
+        error = error * ((rate >= 0) | (fixed > scaled * expected**self._kind))
         limit = _WILD * np.sqrt(variance + error**2) + _TAME_SHARE * expected
         if self._kind == EVENTS:  # a few events may come together even where they are rare
             limit += _WILD * scaled
