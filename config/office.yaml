@@ -17,7 +17,7 @@ robots:
     name: ada
     path: auto
     footprint: {radius: 3.5, sight: true, inset: 0.05}
-    consumption: 3
+    consumption: 1.5
     speed: {min: 0.1, max: 1.0}
     limits: {acceleration: 1.0, yaw_rate: 1.5}
     size: 0.4

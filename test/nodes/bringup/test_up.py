@@ -43,7 +43,7 @@ def test_a_teams_field_stays_within_the_plan(ros, tmp_path):
 
 @pytest.mark.long
 def test_the_demo_keeps_its_promise_without_a_warning(ros):
-    up = ros.up("office", "--speedup", 100, "--laps", 2.05)
+    up = ros.up("office", "--speedup", 100, "--laps", 2.3)
     summary = ros.summary(up, timeout=900)
     assert summary["steady"]
     assert summary["peak"] == pytest.approx(summary["planned_peak"], rel=0.03)
