@@ -2,6 +2,9 @@
 
 import os
 import re
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +15,7 @@ from persist_ros.cli import rehearsal
 from persist_ros.formats.scenario.loader import parse_task
 from test.formats.conftest import cli, write  # noqa: F401
 from test.formats.files import TUTORIAL
-from test.formats.schema.test_docs import blocks, follow
+from test.formats.schema.test_docs import blocks
 
 # ruff: noqa: F811
 ROOM = TUTORIAL / "room.yaml"
@@ -96,9 +99,20 @@ def test_the_gain_over_a_given_route_is_that_of_the_route_saved(cli, write, tmp_
     assert result["peak"] > 2 * saved["peak"]
 
 
+def follow(steps, folder, environment):
+    """Run commands of the tutorial in a shell, in a stand-in for the checkout."""
+    shutil.copytree(TUTORIAL, folder / "docs/tutorial")
+    command = f'persist-ros() {{ "{sys.executable}" -m persist_ros.cli.main "$@"; }}\n'
+    script = ["bash", "-ec", command + "".join(steps)]
+    done = subprocess.run(script, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 @pytest.mark.long
 def test_the_tutorial_runs_without_ros(tmp_path):
     first, _, *rest = blocks("tutorial.md", "bash")
+    first = first[: first.index("persist-ros init")]  # the next test runs that
     printed = follow([first, *rest], tmp_path, os.environ)
     assert "designed routes peak at" in printed
     assert {"report.html", "routes"} <= set(os.listdir(tmp_path / "my_room"))

@@ -22,16 +22,17 @@ _TRIED = 6  # of the nearest legs, as the root of a spur
 def tighten(targets: Targets, missed: Ints, legs: list[Leg], scout: Scout) -> Targets:
     """The targets, with less trust in how `legs` seemed to serve those that were `missed`."""
     wrong = np.flatnonzero(np.isin(targets.index, missed))
-    margin = targets.margin.copy()
+    margin, consumption = targets.margin.copy(), targets.consumption.copy()
     deeper = 2 * margin[wrong] + _TIGHTER * targets.footprint.reach
     margin[wrong] = np.minimum(deeper, 0.8 * scout.slack(targets.index[wrong]))
     if views := targets.views:
+        consumption[wrong] /= 2  # a glimpse may have been too short, so ask for a longer one
         places = spaced([legs[0].start, *(leg.end for leg in legs)], views.step / 2)
         for k in wrong.tolist():
             near = places[np.abs(places - targets.places[k]) < targets.footprint.reach]
             cells = np.setdiff1d(views.cell(near), views.cell(targets.spots[k]))
             views.table[targets.keys[k] + cells] = False
-    return replace(targets, margin=margin)
+    return replace(targets, margin=margin, consumption=consumption)
 
 
 def add_spurs(legs: list[Leg], missed: Targets, search: Search) -> list[Leg]:
