@@ -51,7 +51,7 @@ demo: install
 	@$(PERSIST_ROS) report office --plan $(DEMO_PLAN) -o $(DEMO_OUTPUT)/report.html
 	@if $(RUN) $(VENV)/bin/python -c 'import rclpy' 2>/dev/null; then \
 		export ROS_DOMAIN_ID=$$((215 + $$$$ % 18)); \
-		$(PERSIST_ROS) up office --plan $(DEMO_PLAN) --speedup 50 --laps 2.05; \
+		$(PERSIST_ROS) up office --plan $(DEMO_PLAN) --speedup 50 --laps 2.3; \
 	else \
 		echo "There is no ROS here (see docs/install.md), so this is the offline simulator."; \
 		$(PERSIST_ROS) simulate office --plan $(DEMO_PLAN); \

@@ -43,11 +43,11 @@ def measure() -> dict[str, float]:
             ros.wait_until(lambda: counts[topic] > 10, topic)
 
         def window() -> tuple[float, list[float]]:
-            before, used, began = dict(counts), _cpu_seconds(node.pid), time.monotonic()
+            before, used, began = dict(counts), cpu_seconds(node.pid), time.monotonic()
             ros.wait_until(lambda: time.monotonic() - began > SECONDS)
             seconds = time.monotonic() - began
             rates = [(counts[topic] - before[topic]) / seconds for topic in counts]
-            return (_cpu_seconds(node.pid) - used) / seconds, rates
+            return (cpu_seconds(node.pid) - used) / seconds, rates
 
         listen(FieldState, "/field/state")
         state_share, state_rates = window()
@@ -102,7 +102,7 @@ def _drive_robots(probe: Any) -> None:
     probe.create_timer(0.05, publish)
 
 
-def _cpu_seconds(pid: int) -> float:
+def cpu_seconds(pid: int) -> float:
     """User and system time of all a process's threads."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from benchmarks.field_node import _cpu_seconds as cpu_seconds
+from benchmarks.field_node import cpu_seconds
 from benchmarks.timing import Row, best_time
 from persist_ros import load_task
 from persist_ros.cli.main import main

@@ -5,17 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from persist_ros.formats.scenario.resources import examples
 from test.cli.command import INFEASIBLE, SCENARIO, run, write
+from test.examples import example_cases
 
 SUZUKA = Path(__file__).parents[3] / "shared/data/path_csv/tum_Suzuka_track.csv"
-SLOW = ("office", "moving", "px4", "ardupilot")  # each has a quicker test of its own
 
 
-@pytest.mark.parametrize(
-    "example",
-    [pytest.param(name, marks=[pytest.mark.long] * (name in SLOW)) for name in examples()],
-)
+@pytest.mark.parametrize("example", example_cases("turtlebot3", "turtlesim", "survey", "mavros"))
 def test_every_example_is_checked_planned_and_simulated(example, capsys, tmp_path):
     assert run(capsys, "check", example, "--json").json["feasible"]
     planned = run(capsys, "plan", example, "-o", tmp_path / "plan.json", "--json").json
@@ -27,6 +23,7 @@ def test_every_example_is_checked_planned_and_simulated(example, capsys, tmp_pat
     assert not seen["unstable"]
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not SUZUKA.exists(), reason="the public data is not beside the checkout")
 @pytest.mark.parametrize("limits", ["{}", "{acceleration: 3, lateral_acceleration: 6}"])
 def test_a_real_route_that_crosses_itself(limits, capsys, tmp_path):

@@ -15,11 +15,11 @@ from nav_msgs.msg import Path as PathMessage
 
 from persist_ros.formats.plans.file import save_plan
 from persist_ros.formats.scenario.loader import load_task
-from persist_ros.formats.scenario.resources import examples
 from persist_ros.formats.schema.presets import PRESETS
 from persist_ros.model.site import Origin
 from persist_ros.msg import FieldState
 from persist_ros.planning.planner import plan
+from test.examples import example_cases
 from test.nodes.harness import LATCHED, children, is_running
 
 
@@ -52,7 +52,7 @@ def test_the_demo_keeps_its_promise_without_a_warning(ros):
     assert "warn" not in up.log.lower()
 
 
-@pytest.mark.parametrize("name", sorted(set(examples()) - {"office"}))
+@pytest.mark.parametrize("name", example_cases("demo", "mavros", leave_out=["office"]))
 def test_runs_every_shipped_example(ros, name):
     summary = ros.summary(ros.up(name, "--speedup", 1000, "--duration", 10))
     guessed = load_task(name).truth is not None  # its first plan is for rates that are wrong
