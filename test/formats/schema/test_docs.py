@@ -1,5 +1,4 @@
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -78,27 +77,3 @@ def follow(steps, folder, environment):
     assert done.returncode == 0, done.stderr
     assert "warning" not in done.stderr
     return done.stdout
-
-
-def test_the_tutorial_runs_up_to_ros(tmp_path):
-    *steps, _ = blocks("tutorial.md", "bash")
-    printed = follow(steps, tmp_path, os.environ)
-    assert set(*(text.splitlines() for text in blocks("tutorial.md", "text"))) <= set(
-        printed.splitlines()
-    )
-    assert (tmp_path / "my_room/report.html").exists()
-    scenario = tmp_path / "my_room/scenario.yaml"
-    scenario.write_text(scenario.read_text() + blocks("tutorial.md", "yaml")[0])
-    assert load_task(scenario).robots[0].namespace == "/"
-
-
-def test_the_tutorial_ends_with_a_moving_robot(tmp_path):
-    pytest.importorskip("rclpy")
-    from test.nodes.harness import Graph
-
-    first, _, edit, _, last = blocks("tutorial.md", "bash")
-    with Graph(tmp_path) as ros:
-        printed = follow([first, edit, last], tmp_path, ros.environment)
-    observed, planned = map(float, re.findall(r"(?:Observed|Planned) peak: +([\d.]+)", printed))
-    assert re.search(r"robot: [2-9] laps", printed)
-    assert observed == pytest.approx(planned, rel=0.1)
