@@ -1,8 +1,6 @@
 import json
 import re
 import shutil
-import subprocess
-import sys
 
 import jsonschema
 import pytest
@@ -60,20 +58,3 @@ def test_the_files_page_states_every_limit_and_every_key_of_a_plan():
     page = (ROOT / "docs/plans.md").read_text("utf-8")
     for key in re.findall(r'"(\w+)":', (VERSION_1 / "plan.json").read_text()):
         assert f"`{key}`" in page or key in ("acceleration", "yaw_rate")
-
-
-def follow(steps, folder, environment):
-    """Run commands of the tutorial in a shell, in a stand-in for the checkout."""
-    shutil.copytree(TUTORIAL, folder / "docs/tutorial")
-    command = f'persist-ros() {{ "{sys.executable}" -m persist_ros.cli.main "$@"; }}\n'
-    done = subprocess.run(
-        ["bash", "-ec", command + "".join(steps)],
-        cwd=folder,
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
-    assert done.returncode == 0, done.stderr
-    assert "warning" not in done.stderr
-    return done.stdout
