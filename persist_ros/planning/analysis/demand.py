@@ -115,9 +115,10 @@ def find_parts(
 
 def find_served(task: Task, laps: Sequence[Lap]) -> Bools:
     """(m,) which of `task`'s points count, when its robots drive `laps`."""
-    served = np.zeros(len(task.points), dtype=bool)
-    for part in find_parts(task, laps):
-        served[part.demand.index] = True
+    tree, served = PointTree(task.points), _required(task)
+    for robot, lap in zip(task.robots, laps, strict=True):
+        reach = Reach(robot, lap, task.site, tree)
+        served[reach.well_covered() if task.trim else reach.cover().points] = True
     return served
 
 

@@ -17,7 +17,7 @@ from persist_ros.planning.analysis.survival import starved
 from persist_ros.planning.problem import Problem
 
 _THIN = 2.5  # capacity over production, below which a grazed point is at risk
-_TIGHTEST = 2000  # points that are tried; a grazed one is nearly always among the tightest
+_TIGHTEST = 500  # points that are tried; a grazed one is nearly always among the tightest
 _SMALL_ERROR = 0.02  # share of a footprint's depth, by which any robot may be off its course
 _SIGHT_SAMPLE = 10_000  # points; enough to find a hidden cupboard in well under a second
 
