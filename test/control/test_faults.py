@@ -162,3 +162,11 @@ def test_no_lag_is_learned_of_a_base_that_has_none(delay):
     route = robot_plan(circle(1.0), [1.0, 0.3, 0.8, 0.2])
     figures = Rig(route, lag=0.0, delay=delay, noise=0.003).run(50).status.figures
     assert (figures["lag"], figures["delay"]) == pytest.approx((0.0, delay), abs=0.03)
+
+
+def test_a_drift_that_was_learned_in_error_does_not_strand_a_base_in_its_dead_band():
+    route = robot_plan([[0, 0], [50, 0], [50, 9], [0, 9]], [0.1, 1.0], LIMITS)
+    rig = Rig(route, pose=(1, 0, 0), dead_band=0.12, noise=0.03).run(30)
+    kalman, before = rig.controller._estimator._filter, rig.poses[-1].x
+    kalman.traits = kalman.traits._replace(wind_x=0.04)
+    assert rig.run(30).poses[-1].x - before > 0.8 * 30 * 0.1

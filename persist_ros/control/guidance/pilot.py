@@ -164,6 +164,10 @@ class Pilot:
         if law.pivoting or law.rolling:
             roomy = self.plan.obstacles is None or abs(law.error) < _NARROW_TURN
             law.rolling = coaxer.rolls(senses.turning, law.rolling, last, dt) and roomy
+        slowest = speed - abs(robot.wind) / gain
+        if isinstance(law, TrackingLaw) and coaxer.floor and slowest < coaxer.floor:
+            # To count on a drift would put the command in the dead band, where nothing is learned.
+            robot = robot._replace(wind=0j)
         most = speed if speed > planned else min(target.max_speed, ceiling)
         exact = self._setting_off or speed != planned or speed == ceiling or speed < coaxer.floor
         law.step(robot, target._replace(speed=speed * gain, max_speed=most), limits, dt, exact)
