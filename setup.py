@@ -26,7 +26,8 @@ DISTRO_BUILD_PACKAGES = {
         python-cmake-module""",
 }
 RUN_PACKAGES = "rclpy[fastrtps] diagnostic-msgs nav-msgs sensor-msgs std-srvs visualization-msgs"
-TEST_TOOLS = "mujoco mypy pytest pytest-xdist ruff setuptools types-PyYAML"
+# The first release needs transforms3d, and some tests run it against today's plans.
+TEST_TOOLS = "mujoco mypy pytest pytest-xdist ruff setuptools transforms3d types-PyYAML"
 
 SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 BUILT_FILES = [

@@ -16,5 +16,7 @@ def released_python(folder, program):
         archive = subprocess.run(command, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("this checkout lacks the first release")
+    if "persist_ros.nodes" in program:
+        pytest.importorskip("transforms3d", reason="the first release's nodes need transforms3d")
     subprocess.run(["tar", "x", "-C", str(folder)], input=archive, check=True)
     return [sys.executable, "-c", f"import sys; sys.path.insert(0, {str(folder)!r}); {program}"]

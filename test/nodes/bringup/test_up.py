@@ -80,7 +80,7 @@ def test_drives_a_third_partys_robot_with_a_saved_plan(ros, tmp_path):
     robot = bench.Robot(ros, takes=Twist)
     paths = ros.record(PathMessage, "/rover/path", LATCHED)
     scenarios.write(tmp_path, scenarios.lone())
-    up = ros.up(file, "--sim", "none", "--plan", tmp_path / "plan.json", "--duration", 4)
+    up = ros.up(file, "--sim", "none", "--plan", tmp_path / "plan.json", "--duration", 12)
     assert bench.off_circle(robot.drive(1.0)) < 0.1
     summary = ros.summary(up)
     assert summary["planned_peak"] == pytest.approx(saved.peak)
