@@ -2,10 +2,7 @@
 
 import math
 import os
-import subprocess
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -23,9 +20,9 @@ from persist_ros.nodes.support.plans import PlanPublisher, companion
 from persist_ros.nodes.support.wiring import PARENT_VARIABLE
 from test.nodes.bench import Robot, steady_plan
 from test.nodes.harness import LATCHED
+from test.release import released_python
 
 MAP = Header(frame_id="map")
-RELEASE = "a4fa8db"
 
 
 def with_a_stop(plan, working=True):
@@ -88,19 +85,13 @@ def test_stops_if_a_plan_of_version_2_is_announced_but_does_not_come(ros):
 
 
 def test_the_released_controller_stops_for_a_plan_of_version_2(ros, tmp_path):
-    root = Path(__file__).parents[3]
-    export = f"git -C '{root}' archive {RELEASE} persist_ros | tar x -C '{tmp_path}'"
-    if subprocess.run(export, shell=True, capture_output=True).returncode:
-        pytest.skip("this checkout lacks the first release")
+    program = "from persist_ros.nodes.speed_controller import main; main()"
+    released = released_python(tmp_path, program)
     robot, planner = Robot(ros), PlanPublisher(ros.probe, "/rover")
     plan = steady_plan()
     planner.publish(plan.robots[0], plan, MAP)
-    program = (
-        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); "
-        "from persist_ros.nodes.speed_controller import main; main()"
-    )
     parent = {PARENT_VARIABLE: str(os.getpid())}
-    ros.start(sys.executable, "-c", program, "--ros-args", "-r", "__ns:=/rover", **parent)
+    ros.start(*released, "--ros-args", "-r", "__ns:=/rover", **parent)
     robot.drive()
     plan = with_a_stop(plan)
     planner.publish(plan.robots[0], plan, MAP)
