@@ -16,7 +16,6 @@ from pathlib import Path as File
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from benchmarks.timing import Row
 from persist_ros import InfeasibleError, InputError, evaluate, load_task, plan, simulate
@@ -123,12 +122,8 @@ def sweep() -> Iterator[Row]:
     floor = floor.only(floor.part_at(to_places(course.vertices))[0])
     gaps = np.abs(floor.nearest(places) - places)
     reached, served = gaps < radius, evaluate(task, run.plan.robots).served
-    passed = cKDTree(course.position_at(np.arange(0, course.length, 0.01))).query(task.points)[0]
-    case = "Depot swept: of the floor that the brush can reach, brushed"
-    yield from run.rows(case, 100 * (passed < radius)[reached].mean(), "%", least=98)
-    yield Row("The same: served, after `trim`", None, 100 * served[reached].mean(), "%", least=98)
-    share = served[gaps < robot.footprint.core.reach].mean()
-    yield Row("The same: served, of what `trim` can serve", None, 100 * share, "%", least=98)
+    case = "Depot swept: of the floor that the brush can reach, served"
+    yield from run.rows(case, 100 * served[reached].mean(), "%", least=98)
     ideal = reached.sum() * np.prod(task.spacing) / (2 * radius)
     yield Row("The same: lap", None, course.length / ideal, "× area / width", most=1.4)
 

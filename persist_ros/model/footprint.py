@@ -15,7 +15,6 @@ from persist_ros.model.errors import InputError
 
 _TANGENT = 1e-9  # so that rounding errors do not turn a tangent into a sliver of cover
 _MITRED = 2  # shapely's join style; it takes more than a round one from a notch, never less
-_RIM = 0.1  # share of a footprint's depth that counts as its rim; a disk covers 44 % as long there
 
 
 class _Area(ABC):
@@ -29,16 +28,6 @@ class _Area(ABC):
     @abstractmethod
     def shrunk(self, margin: float) -> Footprint:
         """What is still covered if the robot is up to `margin` metres out, short of `depth`."""
-
-    @property
-    def rim(self) -> float:
-        """The width of the outer band, in which a point is only grazed."""
-        return _RIM * self.depth
-
-    @cached_property
-    def core(self) -> Footprint:
-        """The footprint less its rim."""
-        return self.shrunk(self.rim)
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ _HOT, _WARM, _COLD = 0.12, 0.02, 0.002  # heats, in reaches of driving
 _LEAST_PASS = 0.05  # reaches for which any point must be covered in a lap, however fast it clears
 _MENDINGS = 4
 _OVERLOADED = 0.05  # share of the points; if more are starved, the fault is not in the route
-_SPARED = 0.005  # share of the points that lanes may miss under `trim`
+_SPARED = 0.005  # share of the points that lanes may miss under `trim`, once they have been mended
 _GRAZED = 0.25  # share of the footprint's reach; under `trim`, a point with less is not sought out
 
 
@@ -89,11 +89,12 @@ class Router:
         legs = self._anneal(legs, steps, 2 * _COLD if self._lanes else _WARM, _COLD)
         best, missed = self._check(legs)
         fewest = len(missed)
-        # A course of lanes is slow to lay, and its corners always cut off a few points.
-        spared = _SPARED * len(self._index) if self._lanes and self._task.trim else 0
+        spared = 0.0
         for left in reversed(range(_MENDINGS)):
             if fewest <= spared:
                 break
+            if self._lanes and self._task.trim:  # slow to lay, and corners always cut off a few
+                spared = _SPARED * len(self._index)
             mended = self._mend(legs, missed, last=not left)
             near = self._scout.nearest[self._scout.thin(missed)[0]].tolist()
             few = min(steps // 3, _STEPS_A_MISS * len(near))

@@ -10,6 +10,7 @@ from persist_ros import InfeasibleError, InputError, evaluate, plan, simulate
 from persist_ros.formats.places.lattice import fill_map, grid
 from persist_ros.model.design import Design
 from persist_ros.model.footprint import Disk, Polygon
+from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits, Robot, Speed, Stop
 from persist_ros.model.site import Site
@@ -118,6 +119,14 @@ def test_a_brush_gets_straight_lanes_along_a_turned_room(footprint):
     along = np.abs(np.sin(route.headings - 0.5)) < 0.02
     assert result.points > 0.97 * len(task.points) and route.length < 1.4 * 36 / 0.8
     assert route.lengths[along].sum() > 0.7 * route.length
+
+
+def test_a_brush_as_wide_as_the_body_and_its_clearance_serves_the_foot_of_the_walls():
+    robot = replace(SCRUBBER, footprint=Disk(0.3), limits=Limits())
+    task = indoors(building(0, 4, 3), robot, spacing=0.05, effort=0)
+    served = evaluate(task, plan(task).robots).served
+    at_foot = Obstacles.of(task.site).distance(task.points) < 0.03
+    assert served[at_foot].mean() > 0.6 and served.mean() > 0.98
 
 
 def test_the_route_passes_a_dock_and_a_stop_and_keeps_out_of_a_pond():

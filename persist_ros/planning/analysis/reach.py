@@ -9,6 +9,7 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
 from persist_ros.model.coverage import find_intervals
 from persist_ros.model.footprint import Footprint
+from persist_ros.model.grazing import core, rim
 from persist_ros.model.intervals import Intervals
 from persist_ros.model.point_tree import PointTree
 from persist_ros.model.robot import Robot
@@ -21,7 +22,7 @@ class Reach:
     """What `robot` does, in a `lap`, for the points of `tree`. Intervals are in the lap's marks."""
 
     def __init__(self, robot: Robot, lap: Lap, site: Site, tree: PointTree) -> None:
-        self._robot, self._lap, self._tree = robot, lap, tree
+        self._robot, self._lap, self._site, self._tree = robot, lap, site, tree
         self._sight = Sight.of(site) if robot.sight else None
         self._consumes = np.broadcast_to(np.asarray(robot.consumption) > 0, len(tree.order))
 
@@ -41,11 +42,10 @@ class Reach:
         They come inside the footprint's core. With sight, they are also seen from there for as
         long a stretch as the rim is wide.
         """
-        footprint = self._robot.planned_footprint
-        points, starts, ends = self.cover(footprint.core)
+        points, starts, ends = self.cover(core(self._robot, self._site))
         heads = np.flatnonzero(np.diff(points, prepend=-1))
         if self._sight and len(heads):
-            heads = heads[np.add.reduceat(ends - starts, heads) >= footprint.rim]
+            heads = heads[np.add.reduceat(ends - starts, heads) >= rim(self._robot, self._site)]
         return points[heads]
 
     @cached_property

@@ -8,13 +8,14 @@ from shapely.geometry import MultiPoint
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.footprint import Disk
+from persist_ros.model.grazing import RIM
 from persist_ros.routing.draft.rims import rim_passes
 from persist_ros.routing.ground.legs import fold, legs_through
 from persist_ros.routing.ground.places import Line, Places, to_places, to_points
 from persist_ros.routing.ground.scout import Scout
 from persist_ros.routing.ground.targets import Targets
 
-_FILL = 0.97  # share of the footprint's width that a lane counts on
+_FILL = 0.97  # share of the footprint's width, less its rim, that a lane counts on
 _BRIDGED = 6.0  # half widths of served floor that a lane crosses sooner than end
 _SIDES = 3  # of a region's hull, the longest, along and across which lanes are tried
 
@@ -36,7 +37,7 @@ def lay_lanes(
             grown = targets.production * sum(leg.seconds for leg in legs)
             left &= fold(legs, targets).whole > grown * (1 - 1e-4)
     places = targets.places[left & (scout.floor.spare(targets.places) >= -half / 2)]
-    span = 2 * _FILL * half
+    span = _FILL * min(2 * half, (1 - RIM) * width)
     for region in _regions(places, half):
         trials = (_sweep(scout, places[region], way, span, width) for way in _ways(places[region]))
         lanes = min(trials, key=lambda ends: np.abs(np.diff(ends)).sum() + turning * len(ends))

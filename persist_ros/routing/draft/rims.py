@@ -10,8 +10,9 @@ from scipy.spatial import cKDTree
 from persist_ros.routing.ground.floor import Floor
 from persist_ros.routing.ground.places import Line, Places, to_points
 
-_STANDOFF = 0.06  # share of the brush's half width by which a pass keeps off the floor's edge
+_STANDOFF = 0.005  # share of the brush's half width by which a pass keeps off the floor's edge
 _STRAYS = 0.15  # and by which it may stray from there, so as to run straight past a rough wall
+_STRAIGHT = 3  # half widths of smooth wall, which a pass follows exactly
 _LONGEST = 20  # half widths after which a pass may be left for another
 
 
@@ -28,7 +29,10 @@ def rim_passes(floor: Floor, points: Places, half_width: float) -> list[Line]:
         ring, useful = np.append(ring, ring[0]), np.append(useful, useful[0])
         edges = np.flatnonzero(np.diff(useful, prepend=False, append=False))
         for start, stop in edges.reshape(-1, 2).tolist():
-            line = _straightened(floor, ring[start:stop], _STRAYS * half_width)
+            edge = ring[start:stop]
+            line = [edge.item(0)]
+            for first, last in pairwise(_breaks(edge, _STRAIGHT * half_width)):
+                line += _straightened(floor, edge[first : last + 1], _STRAYS * half_width)[1:]
             passes += _cut(line, _LONGEST * half_width)
     return passes
 
@@ -56,6 +60,15 @@ def _contours(floor: Floor, level: float) -> list[Places]:
         x, y = inner + share * (outer - inner)
         rings.append(floor.origin + floor.step * (x + 1j * y))
     return rings
+
+
+def _breaks(line: Places, shortest: float) -> list[int]:
+    """The ends of `line`, and those of its straight runs that are longer than `shortest`."""
+    steps = np.diff(line)
+    bends = np.abs(np.angle(steps[1:] * steps[:-1].conjugate())) > 1e-3
+    corners = np.r_[0, np.flatnonzero(bends) + 1, len(line) - 1]
+    runs = np.flatnonzero(np.abs(np.diff(line[corners])) > shortest)
+    return sorted({0, *corners[runs].tolist(), *corners[runs + 1].tolist(), len(line) - 1})
 
 
 def _straightened(floor: Floor, line: Places, strays: float) -> Line:

@@ -8,6 +8,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.footprint import Disk
+from persist_ros.model.grazing import core
 from persist_ros.model.robot import Robot
 from persist_ros.model.sight import Sight
 from persist_ros.model.task import Task
@@ -28,7 +29,7 @@ class Scout:
 
     def __init__(self, task: Task, robot: Robot, floor: Floor) -> None:
         self.floor, self.places, self._task = floor, to_places(task.points), task
-        self.footprint = robot.planned_footprint.core if task.trim else robot.planned_footprint
+        self.footprint = core(robot, task.site) if task.trim else robot.planned_footprint
         self._sight = Sight.of(task.site) if robot.sight else None
         self._berth = robot.berth
         count = len(self.places)
