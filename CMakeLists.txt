@@ -40,7 +40,7 @@ install_executable(persist-ros persist_ros.cli.main)
 install_executable(planner persist_ros.nodes.planner)
 install_executable(speed_controller persist_ros.nodes.controller.node)
 install_executable(field_simulator persist_ros.nodes.field.node)
-install_executable(unicycle_simulator persist_ros.nodes.unicycle_simulator)
+install_executable(unicycle_simulator persist_ros.nodes.simulator.node)
 install_executable(learner persist_ros.nodes.learner)
 
 if(BUILD_TESTING)

@@ -72,3 +72,8 @@ def natural(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text} is not a whole number of zero or more")
     return int(text)
+
+
+def name_or_number(text: str) -> str | int:
+    """An argparse type: a column or a candidate, by either."""
+    return int(text) if text.isdecimal() else text

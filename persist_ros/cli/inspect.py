@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from persist_ros.cli.common import name_or_number
 from persist_ros.cli.output import print_json, warn_all
 
 if TYPE_CHECKING:
@@ -27,10 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """The options that a scenario can give beside `file`."""
     parser.add_argument(
-        "--select", type=_name_or_number, metavar="NAME", help="the candidate, by name or number"
+        "--select", type=name_or_number, metavar="NAME", help="the candidate, by name or number"
     )
     parser.add_argument(
-        "--columns", type=_name_or_number, nargs=2, metavar=("X", "Y"), help="a table's coordinates"
+        "--columns", type=name_or_number, nargs=2, metavar=("X", "Y"), help="a table's coordinates"
     )
     parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     parser.add_argument("--crs", help="an EPSG code, or `local` for plain metres")
@@ -50,10 +51,6 @@ def make_request(file: Path, args: argparse.Namespace) -> Request:
     return Request(
         file, args.select, args.columns, args.decimal, args.crs, args.stride, args.jitter
     )
-
-
-def _name_or_number(text: str) -> str | int:
-    return int(text) if text.isdecimal() else text
 
 
 def run(args: argparse.Namespace) -> int:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import persist_ros
 from persist_ros.cli import common
+from persist_ros.cli.common import name_or_number
 from persist_ros.cli.output import print_json, show_progress, warn, warn_all
 from persist_ros.model.errors import InputError
 
@@ -30,16 +31,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="save the rates as CSV")
     parser.add_argument("--plot", metavar="FILE", help="draw the rates and their errors")
     parser.add_argument("--events", action="store_true", help="each row is an event")
-    parser.add_argument("--time", type=_column, metavar="NAME", help="the column of times")
-    parser.add_argument("--level", type=_column, metavar="NAME", help="that of levels, or counts")
+    parser.add_argument("--time", type=name_or_number, metavar="NAME", help="the column of times")
+    parser.add_argument(
+        "--level", type=name_or_number, metavar="NAME", help="that of levels, or counts"
+    )
     parser.add_argument("--dates", choices=("dmy", "mdy"), help="the order in 03/04/2025")
-    parser.add_argument("--columns", type=_column, nargs=2, metavar=("X", "Y"), help="of places")
+    parser.add_argument(
+        "--columns", type=name_or_number, nargs=2, metavar=("X", "Y"), help="of places"
+    )
     parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     parser.add_argument("--crs", help="an EPSG code, or `local` for plain metres")
-
-
-def _column(text: str) -> str | int:
-    return int(text) if text.isdecimal() else text
 
 
 def run(args: argparse.Namespace) -> int:

@@ -190,7 +190,7 @@ def _print(summary: dict[str, Any], timetable: bool) -> None:
     if not summary["steady"]:
         observed += " so far; steady state takes two laps or more"
     if unstable := summary["top_speed_unstable_points"]:
-        plain = f"unbounded at {unstable} point(s)"
+        plain = f"grows without bound at {unstable} point{'s' * (unstable > 1)}"
     elif len(summary["robots"]) > 1:
         plain = f"up to {plain}"
     print(f"Observed peak: {observed}")

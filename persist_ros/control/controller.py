@@ -171,8 +171,7 @@ class Controller:
             pilot.take_over(self._pilot)
         self._pilot, self._next, self._moment = pilot, None, None
         self._placed &= not math.isnan(pilot.progress.distance)
-        roomy = max(2.0, 5 * top, 4 * plan.limits.turning_radius)
-        self._max_distance = self._tuning.max_distance or roomy
+        self._max_distance = self._tuning.farthest(top, plan.limits.turning_radius)
         self._estimator.set_scale(top, min(max(0.6, top), self._max_distance / 2))
         self._watch.set_plan(plan)
         self._law.change_plan()

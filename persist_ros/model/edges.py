@@ -10,6 +10,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
 from persist_ros.model.point_tree import FANOUT, PointTree
+from persist_ros.model.segments import between_segments, to_segment
 
 _FEW_PAIRS = 20_000  # up to here, trying every edge is quicker than building a tree
 _BATCH = 100_000  # pairs at a time, which keeps the work arrays in cache
@@ -121,28 +122,11 @@ class Edges:
         return np.repeat(np.arange(first, last), self._count), np.tile(edges, last - first)
 
     def _to(self, x: Floats, y: Floats, edge: Ints) -> Floats:
-        return _to_line(x - self._x[edge], y - self._y[edge], self._dx[edge], self._dy[edge])
+        return to_segment(x - self._x[edge], y - self._y[edge], self._dx[edge], self._dy[edge])
 
     def _between(self, starts: Floats, steps: Floats, edge: Ints) -> Floats:
-        """Two lines that do not cross are nearest at an end of one of them."""
-        x, y = starts[:, 0] - self._x[edge], starts[:, 1] - self._y[edge]
-        (ux, uy), ex, ey = steps.T, self._dx[edge], self._dy[edge]
-        ends = [
-            (x, y, ex, ey),
-            (x + ux, y + uy, ex, ey),
-            (-x, -y, ux, uy),
-            (ex - x, ey - y, ux, uy),
-        ]
-        sides = [px * dy - py * dx for px, py, dx, dy in ends]
-        crossing = (sides[0] * sides[1] < 0) & (sides[2] * sides[3] < 0)
-        return np.where(crossing, 0.0, np.minimum.reduce([_to_line(*end) for end in ends]))
-
-
-def _to_line(x: Floats, y: Floats, dx: Floats, dy: Floats) -> Floats:
-    """The distance from (x, y) to the line that runs from zero to (dx, dy)."""
-    share = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-300), 0.0, 1.0)
-    x, y = x - share * dx, y - share * dy
-    return np.sqrt(x * x + y * y)
+        own = self._starts[edge]
+        return between_segments(starts - own, steps, self._ends[edge] - own)
 
 
 def _firsts(values: Ints) -> Ints:

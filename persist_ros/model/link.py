@@ -46,3 +46,8 @@ class Link:
     def flies(self) -> bool:
         """Whether the robot is a multicopter, which takes a velocity in the world's frame."""
         return self.command_type in AUTOPILOTS
+
+
+def resolve(namespace: str, name: str) -> str:
+    """The absolute form of a topic's or node's `name`."""
+    return name if name.startswith("/") else f"{namespace.rstrip('/')}/{name}"

@@ -46,7 +46,7 @@ class Obstacles:
         places = _pairs(points)
         blocked = np.zeros(len(places), dtype=bool)
         if self.map:
-            cells = np.floor(_to_cells(self.map, places))
+            cells = np.floor(self.map.to_cells(places))
             on_map = ((cells >= 0) & (cells < self.map.free.shape[::-1])).all(axis=1)
             columns, rows = cells[on_map].astype(np.intp).T
             blocked[~on_map] = True
@@ -79,7 +79,7 @@ class Obstacles:
         return gaps
 
     def is_clear(self, start: ArrayLike, end: ArrayLike, berth: float) -> bool:
-        """Whether the straight way from `start` to `end` keeps `berth` metres from obstacles."""
+        """Whether every straight way from `start` to `end` keeps `berth` metres from obstacles."""
         gap = self.gaps(start, end, berth + ROUNDING).min()
         return bool(gap > 0 and gap >= berth - ROUNDING)
 
@@ -122,16 +122,6 @@ def _ring_edges(rings: tuple[Floats, ...]) -> Floats:
     return np.concatenate([[ring, np.roll(ring, -1, axis=0)] for ring in rings], axis=1)
 
 
-def _axes(site_map: SiteMap) -> Floats:
-    """The map's x and y directions, as rows."""
-    cos, sin = math.cos(site_map.pose[2]), math.sin(site_map.pose[2])
-    return np.array([[cos, sin], [-sin, cos]])
-
-
-def _to_cells(site_map: SiteMap, points: Floats) -> Floats:
-    return (points - site_map.pose[:2]) @ _axes(site_map).T / site_map.resolution
-
-
 def _map_edges(site_map: SiteMap) -> Floats:
     """(2, n, 2) the starts and ends of the straight runs between free cells and others."""
     free = np.pad(site_map.free, 1)
@@ -140,5 +130,4 @@ def _map_edges(site_map: SiteMap) -> Floats:
         between = grid[1:] != grid[:-1]
         changes = np.argwhere(between[:, 1:] != between[:, :-1])[:, order]
         parts.append([changes[::2], changes[1::2]])
-    corners = np.concatenate(parts, axis=1) * site_map.resolution
-    return site_map.pose[:2] + corners @ _axes(site_map)
+    return site_map.from_cells(np.concatenate(parts, axis=1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,12 +15,18 @@ from persist_ros.model.errors import InputError
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+VERTEX_TURN = math.radians(3)  # the most that a vertex turns where a course follows an arc
 _SAME_VERTEX = 1e-9  # as a share of the whole length
 
 
 def wrap_angle(angle: Floats) -> Floats:
     """Bring angles into [-π, π)."""
     return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def is_corner(turns: Floats) -> Bools:
+    """Which vertices turn by more than those of an arc do."""
+    return abs(turns) > 1.01 * VERTEX_TURN
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +106,10 @@ class Path:
     def heading_at(self, arc: ArrayLike) -> Floats:
         """The direction of travel at each arc length."""
         return self.headings[self.segment_at(arc)]
+
+    def heading_before(self, arc: ArrayLike) -> Floats:
+        """The direction in which each arc length is reached, even where it is a vertex's."""
+        return self.heading_at(np.subtract(arc, _SAME_VERTEX / 2 * self.length))
 
     def stretch(self, begin: float, end: float) -> Floats:
         """(k, 2) the open polyline from one arc length to a later one, which may be laps on."""

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
-from persist_ros.model.arrays import Bools
+import numpy as np
+
+from persist_ros.model.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,33 @@ class SiteMap:
     occupied: Bools
     resolution: float
     pose: tuple[float, float, float]
+
+    @property
+    def axes(self) -> Floats:
+        """(2, 2) the map's x and y directions, as rows."""
+        cos, sin = math.cos(self.pose[2]), math.sin(self.pose[2])
+        return np.array([[cos, sin], [-sin, cos]])
+
+    def to_cells(self, points: Floats) -> Floats:
+        """(k, 2) the column and row of some places, with their fractions."""
+        return (points - self.pose[:2]) @ self.axes.T / self.resolution
+
+    def from_cells(self, cells: Floats) -> Floats:
+        """(..., 2) the inverse of `to_cells`."""
+        return self.pose[:2] + cells * self.resolution @ self.axes
+
+
+def rectangles(cells: Bools) -> Ints:
+    """(k, 4) the left, bottom, right and top of rectangles that tile a map's marked `cells`.
+
+    They are the runs in each row, joined to equal ones above.
+    """
+    changes = np.argwhere(np.diff(np.pad(cells, ((0, 0), (1, 1))), axis=1))
+    runs = np.column_stack([changes[::2, 1], changes[1::2, 1], changes[::2, 0]])
+    runs = runs[np.lexsort(runs.T[::-1])]
+    first = (np.diff(runs, axis=0, prepend=-2) != (0, 0, 1)).any(axis=1)
+    lowest, highest = runs[first], runs[np.roll(first, -1)]
+    return np.column_stack([lowest[:, 0], lowest[:, 2], highest[:, 1], highest[:, 2] + 1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from persist_ros.model.timetable import Timing
 
 OBJECTIVES = ("peak", "margin", "robust", "feasible")
 COORDINATIONS = ("none", "clock")
+DEFAULT_RESERVE = 0.05  # what an unset reserve starts from
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,11 @@ class Task:
             )
         if self.reserve is not None and not 0 <= self.reserve < math.inf:
             raise InputError("reserve", f"is {self.reserve}", "Give a share of zero or more.")
+
+    @property
+    def wanted_reserve(self) -> float:
+        """The reserve that was written, or else the default."""
+        return DEFAULT_RESERVE if self.reserve is None else self.reserve
 
     def select(self, points: Ints) -> Task:
         """The same task at only some of its points."""

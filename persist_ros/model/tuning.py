@@ -32,3 +32,7 @@ class Tuning:
 
     def __post_init__(self) -> None:
         check_options(self, "controller")
+
+    def farthest(self, top_speed: float, turning_radius: float) -> float:
+        """The metres from its course at which a robot stops. A car is given room to turn."""
+        return self.max_distance or max(2.0, 5 * top_speed, 4 * turning_radius)

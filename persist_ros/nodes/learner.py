@@ -21,6 +21,7 @@ from persist_ros.formats.learned import fingerprint, load_evidence, save_evidenc
 from persist_ros.formats.scenario.loader import load_task
 from persist_ros.learning.learner import LOOKS_A_LAP, Learner
 from persist_ros.model.errors import InputError
+from persist_ros.model.link import resolve
 from persist_ros.model.options import option
 from persist_ros.msg import FieldTask
 from persist_ros.nodes.support import clouds
@@ -28,7 +29,6 @@ from persist_ros.nodes.support.conversions import diagnostics_message
 from persist_ros.nodes.support.parameters import declare_options
 from persist_ros.nodes.support.runtime import LATCHED, PersistNode, Throttle, run_node
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
-from persist_ros.nodes.support.wiring import resolve
 
 # Best effort hears every kind of publisher, and a full queue drops the oldest of a flood.
 _READINGS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -145,7 +145,7 @@ class LearnerNode(PersistNode):
         if header.frame_id.lstrip("/") not in ("", self._task.frame):
             remedy = f"Give the places in {self._task.frame!r}."
             raise InputError("header.frame_id", f"is {header.frame_id[:60]!r}", remedy)
-        now, lap = self._ros_time(), self._learner.lap
+        now, lap = self.ros_seconds(), self._learner.lap
         stamp = nanoseconds(header.stamp) / SECOND or now
         if math.isinf(lap) or not now:
             return None
@@ -155,13 +155,10 @@ class LearnerNode(PersistNode):
         self._newest, self._heard = stamp, time.monotonic()
         return stamp
 
-    def _ros_time(self) -> float:
-        return float(self.get_clock().now().nanoseconds / SECOND)
-
     def _now(self) -> float:
         """The time that the messages have reached, which trails the clock while they queue."""
         recent = time.monotonic() - self._heard < _RECENT
-        return min(self._newest, self._ros_time()) if recent else self._ros_time()
+        return min(self._newest, self.ros_seconds()) if recent else self.ros_seconds()
 
     def _look_if_due(self) -> None:
         now, began = self._now(), time.monotonic()

@@ -20,7 +20,6 @@ from persist_ros.nodes.field.topics import TaskPublisher
 from persist_ros.nodes.replans import Courier, Follower
 from persist_ros.nodes.support.parameters import declare_options
 from persist_ros.nodes.support.runtime import PersistNode, on_signals, run_node
-from persist_ros.nodes.support.stamps import SECOND
 from persist_ros.nodes.support.wiring import check_frame, check_origin, check_wiring
 from persist_ros.nodes.view.plan import PlanView
 from persist_ros.planning.analysis.evaluation import evaluate, in_task_order
@@ -72,12 +71,11 @@ class Planner(PersistNode):
 
     def _begin(self) -> None:
         """Publish the first plan. A timetable must wait until there is a clock."""
-        if self._first and (self._now() or not any(robot.slot for robot in self._first[1].robots)):
+        if self._first and (
+            self.ros_seconds() or not any(robot.slot for robot in self._first[1].robots)
+        ):
             self._publish(*self._first)
             self._follow(*self._first)
-
-    def _now(self) -> float:
-        return float(self.get_clock().now().nanoseconds / SECOND)
 
     def _follow(self, task: Task, plan: Plan) -> None:
         self._task, self._first = task, None
@@ -112,12 +110,12 @@ class Planner(PersistNode):
         points = evaluation.served.sum()
         summary = f"published a plan for {points} points with a peak of {evaluation.peak:.4g}"
         if slot := robots[0].slot:
-            summary += f"; the timetable takes effect in {slot.start - self._now():.0f} s"
+            summary += f"; the timetable takes effect in {slot.start - self.ros_seconds():.0f} s"
         self.get_logger().info(summary)
         return summary
 
     def _announce(self, plan: Plan) -> Plan:
-        announced = announce(plan, self._running, self._now(), self._settings.queued_start)
+        announced = announce(plan, self._running, self.ros_seconds(), self._settings.queued_start)
         if announced is None:
             raise InputError(
                 "the new timetable",

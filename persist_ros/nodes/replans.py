@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 
 from persist_ros.model.errors import InputError, PersistError
 from persist_ros.model.learning import Estimate
+from persist_ros.model.link import resolve
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
@@ -20,8 +21,6 @@ from persist_ros.nodes.support.clouds import RATES_TOPIC, read_rates
 from persist_ros.nodes.support.conversions import diagnostics_message
 from persist_ros.nodes.support.plans import PlanPublisher
 from persist_ros.nodes.support.runtime import LATCHED, NEWEST, PersistNode
-from persist_ros.nodes.support.stamps import SECOND
-from persist_ros.nodes.support.wiring import resolve
 from persist_ros.replanning import routes
 from persist_ros.replanning.best_effort import promised
 from persist_ros.replanning.policy import Replanner, describe_losing
@@ -94,8 +93,7 @@ class Follower:
         logger, failure = self._node.get_logger(), ""
         try:
             estimate = self.estimate = read_rates(cloud, task.points)
-            now = self._node.get_clock().now().nanoseconds / SECOND
-            if proposal := replanner.consider(estimate, now):
+            if proposal := replanner.consider(estimate, self._node.ros_seconds()):
                 logger.info(f"replanning, since {proposal.reason}")
                 self._publish(promised(task, proposal.plan, estimate), proposal.plan)
                 replanner.adopt(proposal.plan)

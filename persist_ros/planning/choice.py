@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from persist_ros.model.plan import RobotPlan
+from persist_ros.model.task import DEFAULT_RESERVE
 from persist_ros.planning.diagnosis.feasibility import STRICT, Overload, Sustained, sustain
 from persist_ros.planning.lp.objectives import Margin, Objective, Peak, Reserve, Shortfall
 from persist_ros.planning.lp.solver import hurried, solve_drivably
@@ -13,7 +14,6 @@ from persist_ros.planning.problem import Problem, Times
 from persist_ros.planning.team.search import lower_bound, raise_reserve
 from persist_ros.planning.timetable.search import find_timetable
 
-DEFAULT_RESERVE = 0.05  # what an unset reserve starts from
 RESERVE_PRICE = 0.02  # the share of the peak that is spent on more, at most
 AMPLE_RESERVE = 1.0  # twice the production; nobody's rates are further out than that
 _WORTHWHILE = 0.005  # the least reserve for which any of the peak is spent

@@ -56,5 +56,5 @@ def can_join(old: RobotPlan, new: RobotPlan, robot: Robot) -> bool:
 
 def _nearness(plan: RobotPlan, robot: Robot) -> float:
     """Well inside the distance at which a controller stops, and with no room for a wall between."""
-    near = (robot.tuning.max_distance or max(2.0, 5 * float(plan.max_speeds.max()))) / 2
+    near = robot.tuning.farthest(float(plan.max_speeds.max()), plan.limits.turning_radius) / 2
     return near if plan.obstacles is None else min(near, 2 * plan.berth)

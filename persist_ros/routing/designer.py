@@ -11,6 +11,7 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.robot import Robot
+from persist_ros.model.separation import clear_distance
 from persist_ros.model.task import Task
 from persist_ros.planning.planner import plan
 from persist_ros.routing.exact import Driven
@@ -156,9 +157,7 @@ class _Team:
         free = Router(self._task, robot, scout, share, self._budget)
         floor = scout.floor
         for other in others:
-            if other.robot.link.altitude == robot.link.altitude:
-                gap = (robot.size + other.robot.size) / 2
-                gap += max(robot.clearance or 0.0, other.robot.clearance or 0.0)
+            if gap := clear_distance(robot, other.robot):
                 floor = floor.avoiding(other.course, gap)
         if floor is scout.floor or not floor.free.any() or not len(share):
             return free

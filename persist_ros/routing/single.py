@@ -14,7 +14,6 @@ from persist_ros.model.arrays import Ints
 from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
-from persist_ros.planning.choice import DEFAULT_RESERVE
 from persist_ros.routing.draft.drafts import Drafter
 from persist_ros.routing.draft.ordering import connect
 from persist_ros.routing.exact import Driven, drive
@@ -51,7 +50,7 @@ class Router:
         self._budget, self._effort = budget, task.design.effort
         rng, turns = random.Random(task.design.seed), Turns(robot, scout.floor)
         pins = scout.floor.nearest(to_places(pinned_places(robot))).tolist()
-        reserve = DEFAULT_RESERVE if task.reserve is None else task.reserve
+        reserve = task.wanted_reserve
         self._drafter = Drafter(scout, robot, turns, pins, _KICKS * min(self._effort, 10), rng)
         self._targets = scout.targets(robot, *scout.thin(index))
         self._lanes = self._drafter.suits_lanes(self._targets)

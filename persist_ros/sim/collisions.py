@@ -13,6 +13,7 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.robot import Robot
+from persist_ros.model.separation import are_level, touching_distance
 
 _BATCH = 256  # steps that are judged together, which is far cheaper than one by one
 _STARTS = 512  # places on a lap that are tried as a start
@@ -64,7 +65,7 @@ class Collisions:
         pairs = [
             (i, j)
             for i, j in itertools.combinations(range(len(names)), 2)
-            if _level(altitudes[i], altitudes[j], (sizes[i] + sizes[j]) / 2)
+            if are_level(altitudes[i], altitudes[j], (sizes[i] + sizes[j]) / 2)
         ]
         self._one, self._other = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
         self._touching = np.zeros(len(pairs), dtype=bool)
@@ -174,15 +175,9 @@ def starting_moments(
         places = plan.path.position_at(np.interp(tried, plan.times, plan.edges))
         room = np.full(len(tried), _ROOMY)
         for other, place in placed:
-            touching = (robot.size + other.size) / 2
-            if _level(robot.link.altitude, other.link.altitude, touching):
-                room = np.minimum(room, np.hypot(*(places - place).T) / max(touching, _GRAZE))
+            if touching := touching_distance(robot, other):
+                room = np.minimum(room, np.hypot(*(places - place).T) / touching)
         best = int(np.argmax(room))
         moments.append(float(tried[best]))
         placed.append((robot, places[best]))
     return moments
-
-
-def _level(one: float | None, other: float | None, touching: float) -> bool:
-    """Whether bodies at two altitudes, which may be unknown, can touch."""
-    return one is None or other is None or abs(one - other) <= touching

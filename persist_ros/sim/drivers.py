@@ -63,7 +63,7 @@ class Ideal:
             stand, elapsed = standing
             halt, turned = stand.at(elapsed)
             self.working = halt.working
-            heading = float(path.heading_at(stand.arc - 1e-9 * path.length)) + turned
+            heading = float(path.heading_before(stand.arc)) + turned
             return Pose(x, y, math.remainder(heading, math.tau))
         return Pose(x, y, float(path.heading_at(arc)))
 

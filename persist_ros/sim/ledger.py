@@ -16,7 +16,6 @@ from persist_ros.sim.field import Field
 
 _STEPS = 500  # at least, in a lap
 _TURN_STEP = math.radians(2)  # of a turn on the spot
-_JUST_BEFORE = 5e-10  # as a share of the course; no segment is as short
 
 
 class Ledger:
@@ -58,7 +57,7 @@ def _steps(plan: RobotPlan) -> Iterator[tuple[float, Pose | None, Pose | None]]:
     places, halts = plan.path.position_at(arcs).tolist(), list(plan.halts)
     for step, dt in enumerate(np.diff(np.interp(arcs, plan.edges, clock)).tolist()):
         (x0, y0), (x1, y1) = places[step : step + 2]
-        yaw = float(plan.path.heading_at(arcs[step] - _JUST_BEFORE * plan.path.length))
+        yaw = float(plan.path.heading_before(arcs[step]))
         while halts and plan.edges[halts[0].cell] <= arcs[step]:
             halt = halts.pop(0)
             count = math.ceil(abs(halt.turn) / _TURN_STEP) or 1

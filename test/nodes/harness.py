@@ -27,10 +27,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
 from persist_ros.formats.scenario.loader import load_task
+from persist_ros.model.link import resolve
 from persist_ros.nodes.bringup.graph import MODULES, NodeSpec, describe
 from persist_ros.nodes.bringup.supervisor import command_line
 from persist_ros.nodes.support.runtime import Throttle
-from persist_ros.nodes.support.wiring import PARENT_VARIABLE, resolve
+from persist_ros.nodes.support.wiring import PARENT_VARIABLE
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 TIMEOUT = 150.0  # generous: it is only ever used up by a test that fails

@@ -10,12 +10,11 @@ import numpy as np
 
 from persist_ros.control.steering.limiter import top_yaw_rate
 from persist_ros.control.timeline import Timeline
-from persist_ros.model.path import wrap_angle
+from persist_ros.model.path import VERTEX_TURN, is_corner, wrap_angle
 from persist_ros.model.plan import RobotPlan
 
 _TURN_TIMES = 0.12, 0.4  # the least and most seconds over which the turn at a vertex is spread
 _FREE_TURN_TIME = 0.3  # the same for a robot that may turn as fast as it likes
-_VERTEX_TURN = math.radians(3)  # the most that a vertex of a rounded course turns
 
 
 class Reference:
@@ -54,8 +53,8 @@ class Reference:
         ).tolist()
 
         rounded = plan.limits.tightest_radius(1.0) > 0
-        gentle = 2.5 * _VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))
-        sharp = np.abs(turns).max() > 1.01 * _VERTEX_TURN
+        gentle = 2.5 * VERTEX_TURN / top_yaw_rate(plan.limits, float(plan.speeds.max()))
+        sharp = is_corner(turns).any()
         spread = float(np.clip(math.inf if sharp else gentle, *_TURN_TIMES))
         self._turn_time = spread if rounded else _FREE_TURN_TIME
         times = np.array([self._driving.time_at(arc) for arc in [*self._arcs, self.length]])

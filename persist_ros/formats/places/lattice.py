@@ -118,12 +118,6 @@ def fill_corridor(paths: Sequence[Path], spacing: float, within: float, where: s
     return points[np.lexsort(points.T)]
 
 
-def _axes(site_map: SiteMap) -> Floats:
-    """The map's x and y directions, as rows."""
-    cos, sin = math.cos(site_map.pose[2]), math.sin(site_map.pose[2])
-    return np.array([[cos, sin], [-sin, cos]])
-
-
 def fill_map(
     site_map: SiteMap, stride: int, where: str, paths: Sequence[Path] = (), within: float = math.inf
 ) -> Floats:
@@ -134,8 +128,7 @@ def fill_map(
     chosen = site_map.free[stride // 2 :: stride, stride // 2 :: stride]
 
     def places(cells: Floats) -> Floats:
-        centres = cells[:, ::-1] * stride + stride // 2 + 0.5
-        return site_map.pose[:2] + centres * site_map.resolution @ _axes(site_map)
+        return site_map.from_cells(cells[:, ::-1] * stride + stride // 2 + 0.5)
 
     if not paths or not chosen.size:
         check_points(where, int(np.count_nonzero(chosen)))

@@ -13,7 +13,7 @@ from persist_ros.formats.schema.validation import validate
 from persist_ros.formats.syntax.entry import Entry, LinedDict
 from persist_ros.model.arrays import Floats
 from persist_ros.model.footprint import Disk, Polygon
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.model.path import Path
 from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Basis, Limits, Robot, Speed, Stop, Zone
@@ -128,7 +128,7 @@ def check_distinct(entries: list[Entry], robots: list[Robot]) -> None:
         claims = {
             "name": robot.name,
             "namespace": robot.namespace,
-            "command_topic": _resolve(robot.link.command_topic, robot.namespace),
+            "command_topic": resolve(robot.namespace, robot.link.command_topic),
         }
         for key, value in claims.items():
             owner = owners.setdefault((key, value), entry)
@@ -138,7 +138,3 @@ def check_distinct(entries: list[Entry], robots: list[Robot]) -> None:
                     f"repeats the {key} {value!r} of {owner.key}",
                     f"Give each robot a {key} of its own.",
                 )
-
-
-def _resolve(topic: str, namespace: str) -> str:
-    return topic if topic.startswith("/") else f"{namespace.rstrip('/')}/{topic}"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,9 +17,8 @@ from persist_ros.formats.scenario.sources import Sources, existing_file, to_poly
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import check_count
-from persist_ros.model.arrays import Bools
 from persist_ros.model.robot import Robot
-from persist_ros.model.site import Site, SiteMap
+from persist_ros.model.site import Site, SiteMap, rectangles
 from persist_ros.planning.course.checks import check_route
 
 
@@ -90,7 +88,7 @@ def _read_mask(entry: Entry, sources: Sources) -> list[Any]:
     if isinstance(entry.value, dict) and len(entry.value) > 1:
         raise entry.error("is a keep-out mask, which takes no options", "Give its name alone.")
     mask, _ = _read_map(entry.unwrap("file"), sources)
-    blocks = _blocks(mask.occupied)
+    blocks = rectangles(mask.occupied).tolist()
     remedy = "Give a mask that is white but for the areas to keep out of."
     check_count(entry.where, len(blocks), caps.FEATURES, "separate blocks of cells", remedy)
     if not blocks:
@@ -99,19 +97,5 @@ def _read_mask(entry: Entry, sources: Sources) -> list[Any]:
             "Paint the areas black, and check `negate` and `occupied_thresh`."
         )
         return []
-    x, y, yaw = mask.pose
-    cos, sin = mask.resolution * math.cos(yaw), mask.resolution * math.sin(yaw)
     cells = unary_union([box(*block) for block in blocks]).simplify(0)
-    return [affine_transform(cells, [cos, -sin, sin, cos, x, y])]
-
-
-def _blocks(cells: Bools) -> list[list[int]]:
-    """Rectangles [x0, y0, x1, y1] that tile the marked cells: runs, joined to like ones above."""
-    padded = np.pad(cells, ((0, 0), (1, 1)))
-    changes = np.argwhere(padded[:, 1:] != padded[:, :-1])
-    runs = np.column_stack([changes[::2, 1], changes[1::2, 1], changes[::2, 0]])
-    runs = runs[np.lexsort(runs.T[::-1])]
-    breaks = np.ones(len(runs) + 1, dtype=bool)
-    breaks[1:-1] = (np.diff(runs, axis=0) != [0, 0, 1]).any(axis=1)
-    first, last = runs[breaks[:-1]], runs[breaks[1:]]
-    return np.column_stack([first[:, 0], first[:, 2], last[:, 1], last[:, 2] + 1]).tolist()
+    return [affine_transform(cells, [*(mask.resolution * mask.axes.T).ravel(), *mask.pose[:2]])]

@@ -162,7 +162,7 @@ def _is_clear(path: Path, site_map: SiteMap, preset: str | None) -> bool:
     """Whether the route would pass the check that a `site` section brings."""
     berth = _size(preset) / 2 + CLEARANCE
     ends = np.roll(path.vertices, -1, axis=0)
-    return bool(Obstacles(site_map).gaps(path.vertices, ends, berth).min() >= berth)
+    return Obstacles(site_map).is_clear(path.vertices, ends, berth)
 
 
 def _size(preset: str | None) -> float:

@@ -9,10 +9,10 @@ import yaml
 
 from persist_ros.formats.scenario.resources import share_directory
 from persist_ros.model.errors import InputError
+from persist_ros.model.link import resolve
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.nodes.bringup.graph import start_pose
-from persist_ros.nodes.support.wiring import resolve
 
 _COMMANDS = {"auto": "Twist", "twist": "Twist", "twist_stamped": "TwistStamped"}
 

@@ -11,12 +11,12 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
+from persist_ros.model.link import resolve
 from persist_ros.model.task import Task
 from persist_ros.msg import ControllerStatus, FieldState
 from persist_ros.nodes.bringup.graph import NodeSpec
 from persist_ros.nodes.bringup.supervisor import Supervisor
 from persist_ros.nodes.support.runtime import LATCHED, on_signals, ros_context
-from persist_ros.nodes.support.wiring import resolve
 
 _PERIOD = 0.05  # seconds between looks; in between, all but the newest messages are dropped
 _LAST_WORDS = 3.0  # seconds to wait for reports on the end of a simulation

@@ -11,7 +11,7 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from persist_ros.control.placement import Anchor
 from persist_ros.formats.places.geography import reach, to_local
 from persist_ros.formats.syntax import caps
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
 from persist_ros.model.site import Origin
 from persist_ros.nodes.support import px4
@@ -19,7 +19,6 @@ from persist_ros.nodes.support.poses import PoseError
 from persist_ros.nodes.support.runtime import PersistNode
 from persist_ros.nodes.support.stamps import StampFilter, stamp_of
 from persist_ros.nodes.support.topics import Feed
-from persist_ros.nodes.support.wiring import resolve
 
 _TIMEOUT = 5.0  # seconds for which the pose alone may carry a robot that has lost its fix
 _USUAL_ERROR = 2.0  # metres, for a fix that does not state its own

@@ -12,12 +12,11 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from persist_ros.control.multicopter import HOVER, Velocity
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.nodes.support import px4
 from persist_ros.nodes.support.runtime import DISCOVERY_TIME, NEWEST
 from persist_ros.nodes.support.stamps import nanoseconds
 from persist_ros.nodes.support.topics import Feed, likely, spellings, type_name
-from persist_ros.nodes.support.wiring import resolve
 
 _TWISTS = {type_name(kind): kind for kind in (Twist, TwistStamped)}
 _ONLOOKERS = ("_ros2cli", "rosbag2", "rqt", "rviz", "foxglove")  # these take any type

@@ -39,7 +39,7 @@ class SharedClock:
 
     def read(self) -> float:
         """The time now. Call this at every step."""
-        now = self._now()
+        now = self._node.ros_seconds()
         if self._watch:
             self._watch.tick(now, None if self._node.simulated_time else time.monotonic())
         return now
@@ -52,6 +52,3 @@ class SharedClock:
     def _hear(self, stamp: Time) -> None:
         if self._watch:
             self._watch.hear(nanoseconds(stamp) / SECOND, self.read())
-
-    def _now(self) -> float:
-        return float(self._node.get_clock().now().nanoseconds / SECOND)

@@ -12,7 +12,7 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
 from persist_ros.msg import ControllerStatus
 from persist_ros.nodes.field.states import QOS, States
@@ -23,7 +23,6 @@ from persist_ros.nodes.support.poses import PoseError, PoseSource, odometry_pose
 from persist_ros.nodes.support.runtime import LATCHED, PersistNode
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 from persist_ros.nodes.support.transforms import Transforms
-from persist_ros.nodes.support.wiring import resolve
 
 # Takes the stamp, the seconds since the last call (zero after a break), each robot's pose, and
 # the state in which it got there.

@@ -16,11 +16,11 @@ from rclpy.node import Node
 from std_msgs.msg import Header, String
 
 from persist_ros.formats.plans.file import plan_text, plan_version
+from persist_ros.model.link import resolve
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.msg import Trajectory
 from persist_ros.nodes.support.conversions import path_message, trajectory_message
 from persist_ros.nodes.support.runtime import LATCHED, NEWEST
-from persist_ros.nodes.support.wiring import resolve
 
 _CLOCK_PERIOD = 0.5  # seconds between readings of the base station's clock
 _SEE_PLAN = " (only the plan topic can carry this plan)"

@@ -10,14 +10,13 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
 from persist_ros.nodes.support import px4, quaternions
 from persist_ros.nodes.support.runtime import PersistNode
 from persist_ros.nodes.support.stamps import StampFilter, nanoseconds, stamp_of
 from persist_ros.nodes.support.topics import Feed, type_name
 from persist_ros.nodes.support.transforms import HAVE_TF, AmbiguousFrameError, Transforms
-from persist_ros.nodes.support.wiring import resolve
 
 _CORRECTION_TIMEOUT = 3.0  # seconds for which localisation may leave its transform as it is
 _FARTHEST = 1e12  # metres; beyond lie numbers that overflow, and no robots

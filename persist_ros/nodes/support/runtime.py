@@ -19,6 +19,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from persist_ros.model.errors import InfeasibleError, InputError, PersistError
+from persist_ros.nodes.support.stamps import SECOND
 from persist_ros.nodes.support.wiring import PARENT_VARIABLE
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -41,13 +42,15 @@ class PersistNode(Node):
 
     def seconds(self) -> float:
         """The time to measure intervals by: simulated if `use_sim_time` is set, else steady."""
-        if self.simulated_time:
-            return float(self.get_clock().now().nanoseconds) / 1e9
-        return time.monotonic()
+        return self.ros_seconds() if self.simulated_time else time.monotonic()
+
+    def ros_seconds(self) -> float:
+        """The time by the ROS clock, which stamps and timetables go by."""
+        return float(self.get_clock().now().nanoseconds / SECOND)
 
     def age(self, stamp: int) -> float | None:
         """The seconds by which a stamp in nanoseconds trails the ROS clock; None if it is zero."""
-        return float(self.get_clock().now().nanoseconds - stamp) / 1e9 if stamp else None
+        return float(self.get_clock().now().nanoseconds - stamp) / SECOND if stamp else None
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
         """Call back every `period` of the time that `seconds` gives."""

@@ -9,10 +9,9 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.nodes.support.runtime import DISCOVERY_TIME, PersistNode, Throttle
 from persist_ros.nodes.support.stamps import nanoseconds
-from persist_ros.nodes.support.wiring import resolve
 
 try:
     from tf2_msgs.msg import TFMessage

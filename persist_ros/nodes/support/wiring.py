@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link
+from persist_ros.model.link import Link, resolve
 from persist_ros.model.plan import Plan
 from persist_ros.model.site import Origin
 from persist_ros.model.task import Task
@@ -27,11 +27,6 @@ def observed_link(link: Link) -> Link:
     if not is_relayed(link):
         return link
     return Link(namespace=link.namespace, pose_topic=PLACED_TOPIC, pose_type="pose_stamped")
-
-
-def resolve(namespace: str, name: str) -> str:
-    """The absolute form of a topic's or node's `name`."""
-    return name if name.startswith("/") else f"{namespace.rstrip('/')}/{name}"
 
 
 def check_wiring(task: Task, simulated: bool) -> None:

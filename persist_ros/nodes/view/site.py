@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from persist_ros.model.arrays import Bools, Floats, Ints
+from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.obstacles import Obstacles
-from persist_ros.model.site import Site, SiteMap
+from persist_ros.model.site import Site, SiteMap, rectangles
 from persist_ros.nodes.view import colours
 from persist_ros.nodes.view.layout import Layout
 from persist_ros.nodes.view.sheet import Layer, Sheet, box
@@ -52,26 +50,13 @@ def _hatching(rings: tuple[Floats, ...], layout: Layout) -> Floats:
 
 def _blocks(site_map: SiteMap, cells: Bools, layout: Layout) -> Floats:
     """(k, 4, 2) rectangles that cover those of `cells` which are in view."""
-    x, y, yaw = site_map.pose
-    axes = np.array([[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]])
-    shown = box(layout.left, layout.bottom, layout.right, layout.top)
-    spread = (shown - (x, y)) @ axes.T / site_map.resolution
+    spread = site_map.to_cells(box(layout.left, layout.bottom, layout.right, layout.top))
     low, high = (np.clip(end, 0, cells.shape[::-1]) for end in (spread.min(0), spread.max(0)))
     low, high, merge = np.floor(low).astype(int), np.ceil(high).astype(int), 1
     cells = cells[low[1] : high[1], low[0] : high[0]]
-    while len(found := _rectangles(cells)) > MAX_BLOCKS:
+    while len(found := rectangles(cells)) > MAX_BLOCKS:
         for axis in (0, 1):  # thin walls survive, and grow thicker
             cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], 2), axis=axis)
         merge *= 2
     corners = found[:, [[0, 1], [2, 1], [2, 3], [0, 3]]] * merge + low
-    return corners * site_map.resolution @ axes + (x, y)
-
-
-def _rectangles(cells: Bools) -> Ints:
-    """(k, 4) left, bottom, right and top: the runs in each row, joined to equal ones above."""
-    changes = np.argwhere(np.diff(np.pad(cells, ((0, 0), (1, 1))), axis=1))
-    runs = np.column_stack([changes[::2, 1], changes[1::2, 1], changes[::2, 0]])
-    runs = runs[np.lexsort(runs.T[::-1])]
-    first = (np.diff(runs, axis=0, prepend=-2) != (0, 0, 1)).any(axis=1)
-    lowest, highest = runs[first], runs[np.roll(first, -1)]
-    return np.column_stack([lowest[:, 0], lowest[:, 2], highest[:, 1], highest[:, 2] + 1])
+    return site_map.from_cells(corners)

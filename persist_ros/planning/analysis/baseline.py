@@ -11,7 +11,7 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import in_task_order
-from persist_ros.planning.course.acceleration import slow_to_fit
+from persist_ros.planning.course.acceleration import neighbours_limits, slow_to_fit
 
 
 def top_speed(task: Task, robots: Sequence[RobotPlan]) -> tuple[RobotPlan, ...]:
@@ -43,7 +43,5 @@ def _fastest(robot: RobotPlan) -> Floats:
     # A cell keeps its neighbours' limits, but not those that only let them stop for a halt.
     halted = robot.rests > 0
     shared = np.where(halted | np.roll(halted, -1), np.inf, high)
-    before = np.where(halted, np.inf, np.roll(shared, 1))
-    after = np.where(np.roll(halted, -1), np.inf, np.roll(shared, -1))
-    speeds = np.maximum(np.minimum.reduce([before, high, after]), robot.min_speeds)
+    speeds = np.maximum(np.minimum(high, neighbours_limits(shared, halted)), robot.min_speeds)
     return slow_to_fit(speeds, np.diff(robot.edges), acceleration, halted)

@@ -12,6 +12,7 @@ from shapely.geometry import LineString
 from shapely.ops import nearest_points
 
 from persist_ros.model.plan import RobotPlan
+from persist_ros.model.separation import touching_distance
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import in_task_order
 
@@ -48,9 +49,8 @@ def find_encounters(task: Task, robots: Sequence[RobotPlan]) -> list[Encounter]:
     found = []
     for i, j in np.argwhere(np.triu(overlap, 1)).tolist():
         one, other = task.robots[i], task.robots[j]
-        gap = (one.size + other.size) / 2
-        low, high = one.link.altitude, other.link.altitude
-        if low is not None and high is not None and abs(high - low) > gap:
+        gap = touching_distance(one, other)
+        if not gap:
             continue
         close = courses[i].intersection(corridor(j, gap))
         if close.is_empty:

@@ -10,8 +10,6 @@ from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Halt, RobotPlan
 
-_JUST_BEFORE = 5e-10  # as a share of the course; no segment is as short
-
 
 class Lap:
     """The cells of a course, with a cell of fixed time for each halt and a last one for `waits`.
@@ -51,7 +49,7 @@ class Lap:
     def halt_poses(self) -> list[tuple[float, float, float]]:
         """The x, y and heading at the start of each halt."""
         places = self.path.position_at(self.halt_arcs).tolist()
-        arriving = self.path.heading_at(self.halt_arcs - _JUST_BEFORE * self.path.length).tolist()
+        arriving = self.path.heading_before(self.halt_arcs).tolist()
         turned: dict[int, float] = {}
         poses = []
         for halt, (x, y), heading in zip(self.halts, places, arriving, strict=True):

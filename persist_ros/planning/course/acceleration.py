@@ -64,3 +64,12 @@ def tangents(
     slope = speeds**2 / (root * reachable)  # of the neighbour's pace against our own
     beside = np.roll(lengths, -way)
     return slope * beside / lengths, beside * (1 / reachable - slope / speeds)
+
+
+def neighbours_limits(limits: Floats, halted: Bools) -> Floats:
+    """(n,) the lower of the `limits` of each cell's two neighbours, leaving out any past a halt.
+
+    A ramp reaches into the cells either side of its edge, so each must keep these too.
+    """
+    before = np.where(halted, np.inf, np.roll(limits, 1))
+    return np.minimum(before, np.where(np.roll(halted, -1), np.inf, np.roll(limits, -1)))

@@ -14,7 +14,7 @@ from persist_ros.model.path import Path
 from persist_ros.model.plan import Halt, RobotPlan
 from persist_ros.model.robot import Robot
 from persist_ros.model.site import Site
-from persist_ros.planning.course.acceleration import slow_to_fit
+from persist_ros.planning.course.acceleration import neighbours_limits, slow_to_fit
 from persist_ros.planning.course.bases import basis_matrix
 from persist_ros.planning.course.cells import cell_count, cut
 from persist_ros.planning.course.checks import check_route
@@ -173,10 +173,7 @@ def _drivable(
     acceleration, lengths = robot.limits.acceleration, np.diff(edges)
     if math.isinf(acceleration):
         return low, high, high
-    # A ramp reaches into the cells either side of its edge, so each keeps its neighbours' limits.
-    before = np.where(halted, high, np.roll(high, 1))
-    after = np.where(np.roll(halted, -1), high, np.roll(high, -1))
-    fastest = np.maximum(np.minimum.reduce([before, high, after]), low)
+    fastest = np.maximum(np.minimum(high, neighbours_limits(high, halted)), low)
     if halted.any():
         stopping = stopping_speeds(halted, lengths, acceleration)
         high = np.minimum(high, stopping)

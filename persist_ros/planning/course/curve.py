@@ -10,9 +10,8 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.obstacles import Obstacles
-from persist_ros.model.path import Path
+from persist_ros.model.path import Path, is_corner
 from persist_ros.model.robot import Robot
-from persist_ros.planning.course import dubins
 from persist_ros.planning.course.cornering import (
     SPARE,
     Cornering,
@@ -51,7 +50,7 @@ def draw_curve(robot: Robot, obstacles: Obstacles | None, crawl: float = 0.0) ->
     A robot that can turns on the spot where it would round a sharp corner at under `crawl` m/s.
     """
     route, spins = robot.route, turns_on_the_spot(robot, obstacles)
-    unrounded = Curve(route, dubins.is_corner(route.turns), 0.0)
+    unrounded = Curve(route, is_corner(route.turns), 0.0)
     if spins and robot.corner_tolerance == 0:
         return unrounded
     if not robot.limits.tightest_radius(1.0):
@@ -66,7 +65,7 @@ def draw_curve(robot: Robot, obstacles: Obstacles | None, crawl: float = 0.0) ->
         path = round_corners(route, tightest, cornering)
         strays, place = deviation(route, path)
         if strays <= tolerance + 1e-9 * route.length:
-            return Curve(path, dubins.is_corner(path.turns) & spins, strays)
+            return Curve(path, is_corner(path.turns) & spins, strays)
     if spins:
         return unrounded
     raise _past_tolerance(robot, place, strays, tolerance)

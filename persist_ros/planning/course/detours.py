@@ -156,7 +156,7 @@ class Detours:
         radius, last = self._radius, min(self._knot_end(corner, self._radius), finish)
         turn = self._turns[(self._stuck >= corner) & (self._stuck <= last)].sum()
         x, y = self._path.position_at((corner + last) / 2).tolist()
-        yaw = float(self._path.heading_at(corner - 1e-9 * self._path.length) + turn / 2)
+        yaw = float(self._path.heading_before(corner) + turn / 2)
         outward = Pose(x, y, yaw - math.copysign(math.pi / 2, turn))
         apexes = [dubins.ahead(outward, swing * radius)._replace(yaw=yaw) for swing in _SWINGS]
         ends = [

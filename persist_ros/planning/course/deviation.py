@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.path import Path
+from persist_ros.model.segments import to_segments
 
 _SAMPLES = 5000
 
@@ -31,7 +32,7 @@ def stray(one: Floats, other: Floats) -> float:
 
 def to_line(places: Floats, line: Floats) -> Floats:
     """(k,) the distance from each place to an open polyline."""
-    return _to_segments(places[:, None], line[:-1], np.diff(line, axis=0)).min(axis=1)
+    return to_segments(places[:, None], line[:-1], np.diff(line, axis=0)).min(axis=1)
 
 
 def carry_over(arc: float, route: Path, path: Path, strays: float) -> float:
@@ -53,17 +54,10 @@ def _farthest(line: Path, target: Path) -> tuple[float, Floats]:
     _, nearest = cKDTree(target.position_at(marks)).query(places, k=6, eps=0.01)
     segments = target.segment_at(marks)[nearest]
     segments = np.hstack([segments, segments - 1])
-    distances = _to_segments(places[:, None], target.vertices[segments], target.steps[segments])
+    distances = to_segments(places[:, None], target.vertices[segments], target.steps[segments])
     worst = np.argmax(distances.min(axis=1))
     return float(distances[worst].min()), places[worst]
 
 
 def _sampled(path: Path) -> Floats:
     return np.concatenate([path.arcs[:-1], np.linspace(0, path.length, _SAMPLES, endpoint=False)])
-
-
-def _to_segments(places: Floats, starts: Floats, steps: Floats) -> Floats:
-    dx, dy = places[..., 0] - starts[..., 0], places[..., 1] - starts[..., 1]
-    ex, ey = steps[..., 0], steps[..., 1]
-    share = np.clip((dx * ex + dy * ey) / np.maximum(ex * ex + ey * ey, 1e-300), 0.0, 1.0)
-    return np.hypot(dx - share * ex, dy - share * ey)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.motion import Pose
+from persist_ros.model.path import VERTEX_TURN
 
 Vertices = list[tuple[float, float]]
 
-VERTEX_TURN = math.radians(3)  # the most that a vertex of an arc turns
 STRAIGHT = 1e-7  # radians, up to which a vertex is no bend
 _NO_TURN = 1e-6
 
@@ -33,11 +32,6 @@ def ahead(pose: Pose, distance: float) -> Pose:
     """The pose `distance` metres straight on."""
     x, y, yaw = pose
     return Pose(x + distance * math.cos(yaw), y + distance * math.sin(yaw), yaw)
-
-
-def is_corner(turns: Floats) -> Bools:
-    """Which vertices turn by more than those of an arc do."""
-    return abs(turns) > 1.01 * VERTEX_TURN
 
 
 class Leg(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.motion import Pose
-from persist_ros.model.path import Path
+from persist_ros.model.path import VERTEX_TURN, Path, is_corner
 from persist_ros.planning.course import dubins
 from persist_ros.planning.course.cornering import Cornering
 from persist_ros.planning.course.detours import Detours, no_room
@@ -44,7 +44,7 @@ def round_corners(route: Path, tightest: Floats, cornering: Cornering) -> Path:
             path = Detours(path, tightest, stuck, cornering).build()
         elif not cornering.spins:
             return _turning_circle(path, radius, cornering)
-    spun = dubins.is_corner(path.turns) & cornering.spins
+    spun = is_corner(path.turns) & cornering.spins
     if abs(path.curvatures[~spun]).max(initial=0.0) * tightest.max() > 1.01:
         return _inscribed(path, spun, cornering)
     return path
@@ -93,13 +93,13 @@ def _fillet(path: Path, tightest: Floats, cornering: Cornering) -> tuple[Path, F
     cut = np.maximum(1 / np.cos(half) - 1, 1e-12)  # how far an arc of unit radius strays
     barred = (2 * half > _HAIRPIN) & (tightest * cut > comfort)
     if cornering.spins:
-        barred |= dubins.is_corner(path.turns) & (tightest * cut > cornering.tolerance)
+        barred |= is_corner(path.turns) & (tightest * cut > cornering.tolerance)
     room = _room(path, np.where(barred, 0.0, tightest * np.tan(half)))
     stuck = barred | (room < 1)
     radii = np.minimum(np.minimum(room * tightest, comfort / cut), cornering.widest)
 
     pieces = list(path.vertices[:, None])
-    left = np.flatnonzero(~stuck & (2 * half > dubins.VERTEX_TURN))
+    left = np.flatnonzero(~stuck & (2 * half > VERTEX_TURN))
     while len(left):
         radii = np.maximum(radii, tightest)
         slow = np.array([cornering.crawls(radii[i], 2 * half[i]) for i in left.tolist()])

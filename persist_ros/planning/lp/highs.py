@@ -1,4 +1,4 @@
-"""The one call to the LP solver."""
+"""The one call to the LP solver, and the sparse rows that it takes."""
 
 from __future__ import annotations
 
@@ -77,3 +77,9 @@ def matrix(width: int, *terms: tuple[Ints | int, Floats | float]) -> Any:
     )
     rows = np.tile(np.arange(count), len(terms))
     return sparse.csr_matrix((values, (rows, columns)), shape=(count, width))
+
+
+def widened(rows: Any, width: int) -> Any:
+    """Sparse `rows`, with empty columns added up to `width`."""
+    rows = sparse.csr_matrix(rows)
+    return sparse.csr_matrix((rows.data, rows.indices, rows.indptr), (rows.shape[0], width))

@@ -22,7 +22,7 @@ from scipy import sparse
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.planning.lp.constraints.base import Constraint, Rows
 from persist_ros.planning.lp.forms import Form
-from persist_ros.planning.lp.highs import minimise_last
+from persist_ros.planning.lp.highs import minimise_last, widened
 from persist_ros.planning.problem import Times
 
 TOLERANCE = 3e-7  # on rows of about unit size; HiGHS holds them to 1e-7
@@ -33,7 +33,7 @@ _NEGLIGIBLE = 1e-5  # a gain, as a share of the goal, that is not worth another 
 class Cuts(NamedTuple):
     """Rows `cells`·x + `goal`·g ≤ `limit`, each on behalf of one of `points`."""
 
-    cells: Any  # sparse; it may reach past the cells, to the constraints' own variables
+    cells: Any  # sparse
     goal: Floats
     limit: Floats
     points: Ints
@@ -82,15 +82,6 @@ class Program:
         for rows in parts:
             self._tied[rows.shared.indices] = True
 
-    def columns_of(self, kind: type) -> Ints:
-        """The columns of the own variables of the constraint of that kind, for cuts to use."""
-        sizes = [
-            sum(rows.own.shape[1] for rows in parts if rows.own is not None)
-            for parts in self._imposed.values()
-        ]
-        place = list(self._imposed).index(kind)
-        return self.layout.width + sum(sizes[:place]) + np.arange(sizes[place])
-
     def tolerance(self, goal: float) -> float:
         """By how much a row may be broken."""
         if self.form.large:
@@ -118,7 +109,7 @@ class Program:
         Among equal optima, it prefers those that leave up to `cushion` of slack in each cut.
         """
         layout, count, width = self.layout, len(cuts.points), self._equalities.shape[1]
-        own = _widened(cuts.cells, width - 1), sparse.csr_matrix(cuts.goal[:, None])
+        own = widened(cuts.cells, width - 1), sparse.csr_matrix(cuts.goal[:, None])
         rows = sparse.vstack([sparse.hstack(own), self._inequalities], format="csr")
 
         # Restate the rows in the form's unknowns. The variables after those are free.
@@ -126,7 +117,7 @@ class Program:
         change = sparse.block_diag([unknowns.change, sparse.eye(free)], format="csr")
         bounds = np.vstack([unknowns.bounds, np.tile([-np.inf, np.inf], (free, 1))])
         bounds[-1, 0] = self._least_goal
-        inequalities = sparse.vstack([rows @ change, _widened(unknowns.limits, len(bounds))])
+        inequalities = sparse.vstack([rows @ change, widened(unknowns.limits, len(bounds))])
         limits = np.pad(cuts.limit, (0, inequalities.shape[0] - count))
         cushions = np.full(count if cushion and not self.form.large else 0, cushion)
         equalities = self._equalities @ change
@@ -151,18 +142,13 @@ class Program:
         """The standing inequalities, the equalities and their totals, over all the columns."""
         width = self.layout.width + sum(p.own.shape[1] for p in parts if p.own is not None) + 1
         sums, totals = self.form.sums()
-        inequalities, equalities = [sparse.csr_matrix((0, width))], [_widened(sums, width)]
+        inequalities, equalities = [sparse.csr_matrix((0, width))], [widened(sums, width)]
         column = self.layout.width
         for rows, own, equal in parts:
             if own is not None:
-                rows = sparse.hstack([_widened(rows, column), own], format="csr")
+                rows = sparse.hstack([widened(rows, column), own], format="csr")
                 column += own.shape[1]
-            (equalities if equal else inequalities).append(_widened(rows, width))
+            (equalities if equal else inequalities).append(widened(rows, width))
         stacked = sparse.vstack(equalities, format="csr")
         totals = np.pad(totals, (0, stacked.shape[0] - len(totals)))
         return sparse.vstack(inequalities, format="csr"), stacked, totals
-
-
-def _widened(rows: Any, width: int) -> Any:
-    """Sparse `rows`, with empty columns added up to `width`."""
-    return sparse.csr_matrix((rows.data, rows.indices, rows.indptr), (rows.shape[0], width))

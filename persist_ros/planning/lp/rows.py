@@ -66,6 +66,16 @@ def _rows(count: int, edges: Floats, marks: list[tuple[Ints, Floats, Floats]]) -
     cells = len(edges) - 1
     cell = np.clip(np.searchsorted(edges, arcs) - 1, 0, cells - 1)
     share = (arcs - edges[cell]) / np.diff(edges)[cell]
+    return elapsed_rows(count, cells, rows, cell, share, weights)
+
+
+def elapsed_rows(
+    count: int, cells: int, rows: Ints, cell: Ints, share: Floats, weights: Floats
+) -> Floats:
+    """(count, cells) rows that sum `weights` times the time at a `share` of the way in a `cell`.
+
+    Such a moment moves by all of each earlier cell, and by that share of its own.
+    """
     whole, partial = (
         totals(rows * cells + cell, part, count * cells).reshape(count, cells)
         for part in (weights, weights * share)

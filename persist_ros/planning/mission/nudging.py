@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.grazing import RIM
 from persist_ros.model.mission import Legs
 from persist_ros.model.obstacles import ROUNDING, Obstacles
 from persist_ros.model.path import Path
@@ -18,7 +19,6 @@ from persist_ros.model.robot import Limits
 from persist_ros.planning.mission.flight import Flight
 
 _ROUNDS = 25
-_RIM = 0.1  # the outer share of the footprint's reach
 _LOSS = 0.1  # the share of its depth in the footprint that a point at the rim may lose
 _MOST_AT_RIM = 500
 _SHARES = np.linspace(0, 1, 33)[:, None]  # where a segment that is too near is sampled
@@ -56,10 +56,10 @@ def clear(legs: Legs, obstacles: Obstacles, berth: float) -> tuple[Legs, Floats 
 
 def rim_points(points: Floats, course: Path, reach: float) -> tuple[Floats, Floats]:
     """The points that `course` covers most narrowly, and how far from each a flight may pass."""
-    count = min(int(course.length / (_RIM * reach)) * 4 + 1, 1_000_000)
+    count = min(int(course.length / (RIM * reach)) * 4 + 1, 1_000_000)
     samples = course.position_at(np.linspace(0, course.length, count))
     rough = cKDTree(samples).query(points, distance_upper_bound=1.001 * reach)[0]
-    found = np.flatnonzero(np.isfinite(rough) & (rough > (1 - _RIM) * reach))
+    found = np.flatnonzero(np.isfinite(rough) & (rough > (1 - RIM) * reach))
     found = found[np.argsort(-rough[found])[:_MOST_AT_RIM]]
     distances = np.array([course.project(x, y)[1].min() for x, y in points[found]])
     allowed = distances + _LOSS * (reach - distances)

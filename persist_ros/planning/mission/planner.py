@@ -16,7 +16,7 @@ from persist_ros.model.robot import Limits, Robot
 from persist_ros.model.task import Task
 from persist_ros.planning import problem
 from persist_ros.planning.analysis.evaluation import Evaluation, evaluate, in_task_order
-from persist_ros.planning.choice import DEFAULT_RESERVE, Choice, OverloadError
+from persist_ros.planning.choice import Choice, OverloadError
 from persist_ros.planning.course.acceleration import slow_to_fit
 from persist_ros.planning.course.course import Course
 from persist_ros.planning.course.deviation import deviation
@@ -76,7 +76,7 @@ def plan_missions(
         task.select(np.flatnonzero(planned.served)), objective=plan.objective, trim=False,
         ignore_unreachable=False, search_time=min(task.search_time, _SEARCH_TIME),
     )  # fmt: skip
-    asked = DEFAULT_RESERVE if task.reserve is None else task.reserve
+    asked = task.wanted_reserve
     enough = min(asked, _reserve(task, planned.capacity[planned.served])) / 2
 
     def rank(trial: _Trial) -> tuple[int, float, float]:

@@ -20,7 +20,6 @@ from persist_ros.planning.timetable.search import rough_peak
 
 # What an estimate may spend. A larger team is only told that timetables exist.
 _SECONDS, _POINTS, _ROBOTS = 1.5, 500, 8
-_RESERVE = 0.05
 
 
 def timetable_lines(summary: Summary) -> list[str]:
@@ -69,8 +68,7 @@ def estimate(summary: Summary) -> float | None:
     plans = in_task_order(task, summary.plan.robots)
     problem = of(task, tuple(map(_course, task.robots, plans)))
     start = [lap.times(plan.speeds) for lap, plan in zip(problem.laps, plans, strict=True)]
-    reserve = _RESERVE if task.reserve is None else task.reserve
-    return rough_peak(problem, start, reserve, _SECONDS)
+    return rough_peak(problem, start, task.wanted_reserve, _SECONDS)
 
 
 def _might_gain(summary: Summary) -> bool:

@@ -13,6 +13,8 @@ from scipy.spatial import cKDTree
 from persist_ros.model.arrays import Floats, Ints, ranges
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Robot
+from persist_ros.model.segments import between_segments
+from persist_ros.model.separation import clear_distance
 
 _TRACKING = 1.05  # bodies are kept this much further apart than they need, for tracking errors
 _PIECES = 2000  # the most that a course is cut into, besides at its vertices
@@ -30,21 +32,10 @@ class Boxes(NamedTuple):
     regions: Ints
 
 
-def touching_distance(one: Robot, other: Robot) -> float:
-    """The distance between centres at which two bodies touch; 0 if their altitudes part them."""
-    touching = (one.size + other.size) / 2
-    low, high = one.link.altitude, other.link.altitude
-    apart = low is not None and high is not None and abs(high - low) > touching
-    return 0.0 if apart else touching
-
-
 def safe_distance(one: Robot, other: Robot) -> float:
     """The distance that a timetable keeps between two centres; 0 if altitude keeps it for them."""
-    needed = (one.size + other.size) / 2 + max(one.clearance or 0.0, other.clearance or 0.0)
-    low, high = one.link.altitude, other.link.altitude
-    if low is not None and high is not None and abs(high - low) > needed:
-        return 0.0
-    return _TRACKING * needed + one.inset + other.inset
+    needed = clear_distance(one, other)
+    return needed and _TRACKING * needed + one.inset + other.inset
 
 
 def find_boxes(one: Path, other: Path, distance: float) -> Boxes | None:
@@ -63,8 +54,8 @@ def find_boxes(one: Path, other: Path, distance: float) -> Boxes | None:
     reach = distance + sum(np.diff(own).max() for own in arcs) / 2
     near = trees[0].sparse_distance_matrix(trees[1], reach, output_type="ndarray")
     i, j = near["i"], near["j"]
-    a, b = (own[:, 0] + 1j * own[:, 1] for own in ends)
-    close = _between_segments(a[i], a[i + 1], b[j], b[j + 1]) < distance
+    a, b = ends
+    close = between_segments(a[i] - b[j], a[i + 1] - a[i], b[j + 1] - b[j]) < distance
     if not close.any():
         return None
 
@@ -87,23 +78,6 @@ def _cut(path: Path, distance: float) -> Floats:
     """The arc lengths at which `path` is cut into short, straight pieces."""
     count = min(_PIECES, math.ceil(_PIECES_A_GAP * path.length / distance))
     return np.union1d(path.arcs, np.linspace(0.0, path.length, count + 1))
-
-
-def _between_segments(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
-    """The distance from each segment ab to its cd. Places are complex numbers."""
-
-    def to_segment(point: Floats, start: Floats, end: Floats) -> Floats:
-        step = end - start
-        share = ((point - start) * step.conj()).real / (np.abs(step) ** 2 + 1e-300)
-        return np.abs(start + np.clip(share, 0.0, 1.0) * step - point)
-
-    def straddles(p: Floats, q: Floats, start: Floats, end: Floats) -> Floats:
-        across = (end - start).conj()
-        return ((p - start) * across).imag * ((q - start) * across).imag
-
-    ends = to_segment(a, c, d), to_segment(b, c, d), to_segment(c, a, b), to_segment(d, a, b)
-    crossing = (straddles(a, b, c, d) < 0) & (straddles(c, d, a, b) < 0)
-    return np.where(crossing, 0.0, np.minimum.reduce(ends))
 
 
 def _regions(firsts: Ints, lasts: Ints, width: int) -> Ints:

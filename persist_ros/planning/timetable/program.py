@@ -22,8 +22,9 @@ from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.planning.analysis.periodic import Moments
 from persist_ros.planning.lp.constraints.acceleration import Acceleration
 from persist_ros.planning.lp.constraints.basis import Basis
-from persist_ros.planning.lp.highs import minimise_last
+from persist_ros.planning.lp.highs import minimise_last, widened
 from persist_ros.planning.lp.layout import Layout
+from persist_ros.planning.lp.rows import elapsed_rows
 from persist_ros.planning.timetable import trials
 from persist_ros.planning.timetable.fleet import Draft
 from persist_ros.planning.timetable.trials import Judge
@@ -78,10 +79,7 @@ class StepProgram:
         return np.r_[cells, np.ones(self._layout.robots), draft.phases / self._judge.lap]
 
     def slopes(self, moments: Moments, draft: Draft) -> Any:
-        """Sparse rows that give the sums of `moments` from the variables, near `draft`.
-
-        A moment in the middle of a cell moves by all of each earlier cell and a share of its own.
-        """
+        """Sparse rows that give the sums of `moments` from the variables, near `draft`."""
         layout, count = self._layout, len(moments.weights)
         rows = np.zeros((count, self._width))
         row, column = np.nonzero(moments.weights)
@@ -93,13 +91,9 @@ class StepProgram:
             begins, size = np.cumsum(times) - times, len(times)
             cell = np.clip(np.searchsorted(begins, seconds[own], side="right") - 1, 0, size - 1)
             share = (seconds[own] - begins[cell]) / np.maximum(times[cell], 1e-300)
-            whole, part = (
-                np.bincount(row[own] * size + cell, amounts, count * size).reshape(count, size)
-                for amounts in (weights[own], weights[own] * share)
-            )
+            within = elapsed_rows(count, size, row[own], cell, share, weights[own])
             lapped = np.bincount(row[own], weights[own] * laps[own], count)[:, None]
-            earlier = np.cumsum(whole[:, ::-1], axis=1)[:, ::-1] - whole
-            rows[:, layout.cells_of(kind)] = (earlier + part + lapped) * layout.units[kind]
+            rows[:, layout.cells_of(kind)] = (within + lapped) * layout.units[kind]
         rows[np.abs(rows) < 1e-11 * np.abs(rows).max(initial=0.0)] = 0.0
         return sparse.csr_matrix(rows)
 
@@ -124,16 +118,16 @@ class StepProgram:
         ramps = Acceleration(fleet.distinct, [centre.times[r] for r in fleet.firsts]).rows(layout)
         rows = sparse.vstack(
             [
-                _widened(models.slopes, total) - terms,
+                widened(models.slopes, total) - terms,
                 sparse.csr_matrix(cost),
-                *(_widened(ramp.shared, total) for ramp in ramps),
+                *(widened(ramp.shared, total) for ramp in ramps),
             ]
         )
         equalities = [sparse.csr_matrix(periods[1:] - periods[0])]
         if self._bases:
-            shared = _widened(sparse.vstack([rows.shared for rows in self._bases]), width)
+            shared = widened(sparse.vstack([rows.shared for rows in self._bases]), width)
             own = sparse.block_diag([rows.own for rows in self._bases])
-            equalities.append(_widened(sparse.hstack([shared, own]), total))
+            equalities.append(widened(sparse.hstack([shared, own]), total))
         equal = sparse.vstack(equalities)
 
         bounds = np.tile([-np.inf, np.inf], (total, 1))
@@ -162,9 +156,3 @@ class StepProgram:
         return np.vstack(
             [np.c_[low, high], np.ones((layout.robots, 2)), np.c_[phases - moves, phases + moves]]
         )
-
-
-def _widened(rows: Any, width: int) -> Any:
-    """Sparse `rows`, with empty columns added up to `width`."""
-    rows = sparse.csr_matrix(rows)
-    return sparse.csr_matrix((rows.data, rows.indices, rows.indptr), (rows.shape[0], width))
