@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from benchmarks.timing import Row, best_time
 from persist_ros.control.controller import Controller
-from persist_ros.model.plant import Plant
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.sim.drivers import Tracked, starting_pose
 from test.tasks import circle, robot_plan
 

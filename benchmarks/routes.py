@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.timing import Row
 from persist_ros import InfeasibleError, InputError, evaluate, load_task, plan, simulate
 from persist_ros.model.footprint import Disk
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan
 from persist_ros.model.robot import Limits, Robot, Speed

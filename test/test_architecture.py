@@ -71,8 +71,9 @@ def test_a_folder_imports_only_what_its_row_names(folder):
             for library, owner in OWNERS.items():
                 assert within(folder, owner) or not within(name, library), (file, name)
             module = name.removeprefix("persist_ros.")
-            if module != name and folder_of(module) not in (None, "model", folder):
-                assert any(within(module, other) for other in ALLOWED[folder]), (file, name)
+            if module != name and folder_of(module) not in (None, folder):
+                allowed = ("model", *ALLOWED[folder])
+                assert any(within(module, other) for other in allowed), (file, name)
 
 
 @pytest.mark.parametrize("message", RELEASED_MESSAGES)

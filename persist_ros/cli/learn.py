@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     """Run the command."""
     from persist_ros.formats.log import rates_text, read_log
     from persist_ros.formats.readers.content import Request
-    from persist_ros.formats.readers.log import Columns
+    from persist_ros.formats.readers.tables.log import Columns
     from persist_ros.formats.syntax.atomic import write_atomically
     from persist_ros.learning.log import learn
 
@@ -84,7 +84,7 @@ def sweeps(task: Task, places: Floats) -> list[Sweep]:
     """How each robot covers `places`; nothing, if a route is yet to be designed."""
     from persist_ros.learning.dwell import Sweep
     from persist_ros.model.coverage import Coverage
-    from persist_ros.model.point_tree import PointTree
+    from persist_ros.model.geometry.point_tree import PointTree
     from persist_ros.planning.analysis.lap import Lap
     from persist_ros.planning.analysis.reach import Reach
     from persist_ros.planning.course.course import lay_course

@@ -10,8 +10,8 @@ from persist_ros.cli.output import show_progress
 from persist_ros.formats.scenario.loader import parse_task
 from persist_ros.formats.scenario.starter import round_down
 from persist_ros.formats.scenario.starter_text import Starter
-from persist_ros.model.design import Design
 from persist_ros.model.errors import InfeasibleError, InputError, explained_by
+from persist_ros.model.settings.design import Design
 from persist_ros.model.task import Task
 
 _SHARE_OF_SUSTAINABLE = 0.5

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     """Run the command."""
     from tqdm import tqdm
 
-    from persist_ros.sim.studies import Studies
+    from persist_ros.sim.studies.experiments import Studies
 
     if not 1 <= args.trials <= _MOST_TRIALS:
         raise InputError("--trials", f"is {args.trials}", f"Give from 1 to {_MOST_TRIALS}.")

@@ -16,7 +16,7 @@ from persist_ros.control.steering.law import TrackingLaw
 from persist_ros.control.watch import Watch
 from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.plan import RobotPlan
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _OVERRUN = 1.5  # seconds for which the estimate may run on ahead of a robot that is suddenly held
 

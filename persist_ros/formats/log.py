@@ -9,7 +9,7 @@ import numpy as np
 from persist_ros.formats.places.frame import Frame
 from persist_ros.formats.readers.content import LOCAL, Request
 from persist_ros.formats.readers.detect import read_content
-from persist_ros.formats.readers.log import Columns, read_times, read_values
+from persist_ros.formats.readers.tables.log import Columns, read_times, read_values
 from persist_ros.model.errors import InputError
 from persist_ros.model.learning import Estimate, Log
 from persist_ros.model.task import Task

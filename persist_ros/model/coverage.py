@@ -21,9 +21,9 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
 from persist_ros.model.errors import InputError
 from persist_ros.model.footprint import Disk, Footprint
-from persist_ros.model.intervals import NONE, Intervals
+from persist_ros.model.geometry.intervals import NONE, Intervals
+from persist_ros.model.geometry.point_tree import FANOUT, Level, PointTree
 from persist_ros.model.path import Path
-from persist_ros.model.point_tree import FANOUT, Level, PointTree
 
 MAX_VISITS = 30_000_000  # intervals of one robot; planning takes about 100 bytes for each
 

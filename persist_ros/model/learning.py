@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from persist_ros.model.arrays import Bools, Floats
-from persist_ros.model.options import check_options, option
+from persist_ros.model.settings.options import check_options, option
 
 
 @dataclass(frozen=True)

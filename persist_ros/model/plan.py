@@ -10,7 +10,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats, finite, store
 from persist_ros.model.errors import InputError
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits
 from persist_ros.model.site import Origin

@@ -11,11 +11,11 @@ from typing import Any
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
 from persist_ros.model.footprint import Footprint
-from persist_ros.model.link import Link
-from persist_ros.model.options import check_options, option
 from persist_ros.model.path import Path
-from persist_ros.model.plant import Plant
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.options import check_options, option
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 
 MAX_CELLS = 100_000
 NAME_PATTERN = r"^(?!.*__)[A-Za-z][A-Za-z0-9_]{0,99}$"

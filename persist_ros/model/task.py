@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from persist_ros.model.arrays import Floats, Ints, coordinates, rates, store
-from persist_ros.model.design import Design
 from persist_ros.model.errors import InputError
 from persist_ros.model.learning import Learning, Truth
 from persist_ros.model.robot import Robot
+from persist_ros.model.settings.design import Design
 from persist_ros.model.site import Origin, Site
 from persist_ros.model.timetable import Timing
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.options import check_options, option
+from persist_ros.model.settings.options import check_options, option
 
 JITTER = 0.2  # seconds by which a controller that is keeping time may still be off it
 

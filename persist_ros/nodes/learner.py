@@ -21,8 +21,8 @@ from persist_ros.formats.learned import fingerprint, load_evidence, save_evidenc
 from persist_ros.formats.scenario.loader import load_task
 from persist_ros.learning.learner import LOOKS_A_LAP, Learner
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import resolve
-from persist_ros.model.options import option
+from persist_ros.model.settings.link import resolve
+from persist_ros.model.settings.options import option
 from persist_ros.msg import FieldTask
 from persist_ros.nodes.support import clouds
 from persist_ros.nodes.support.conversions import diagnostics_message

@@ -13,8 +13,8 @@ import persist_ros
 from persist_ros.formats.plans.file import load_plan
 from persist_ros.formats.scenario.loader import load_task
 from persist_ros.model.errors import InputError, PersistError
-from persist_ros.model.options import option
 from persist_ros.model.plan import Plan
+from persist_ros.model.settings.options import option
 from persist_ros.model.task import Task
 from persist_ros.nodes.field.topics import TaskPublisher
 from persist_ros.nodes.replans import Courier, Follower

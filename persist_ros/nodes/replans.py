@@ -12,9 +12,9 @@ from std_msgs.msg import Header
 
 from persist_ros.model.errors import InputError, PersistError
 from persist_ros.model.learning import Estimate
-from persist_ros.model.link import resolve
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Robot
+from persist_ros.model.settings.link import resolve
 from persist_ros.model.task import Task
 from persist_ros.msg import ControllerStatus
 from persist_ros.nodes.support.clouds import RATES_TOPIC, read_rates

@@ -16,8 +16,8 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 from shapely.geometry.polygon import orient
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.motion import Pose
-from persist_ros.model.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.site import SiteMap

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from persist_ros.model.arrays import Bools, Floats
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.motion import Pose
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.robot import Robot
-from persist_ros.model.sight import Sight
 from persist_ros.model.task import Task
 from persist_ros.sim.collisions import starting_moments
 from persist_ros.sim.drivers import Ideal

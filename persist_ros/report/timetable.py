@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.geometry.separation import touching_distance
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Robot
-from persist_ros.model.separation import touching_distance
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import in_task_order
 from persist_ros.planning.timetable.closeness import find_boxes

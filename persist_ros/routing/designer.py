@@ -10,8 +10,8 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.errors import InfeasibleError
+from persist_ros.model.geometry.separation import clear_distance
 from persist_ros.model.robot import Robot
-from persist_ros.model.separation import clear_distance
 from persist_ros.model.task import Task
 from persist_ros.planning.planner import plan
 from persist_ros.routing.exact import Driven

@@ -11,7 +11,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import evaluate

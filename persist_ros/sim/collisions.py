@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from persist_ros.model.arrays import Floats
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
+from persist_ros.model.geometry.separation import are_level, touching_distance
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.robot import Robot
-from persist_ros.model.separation import are_level, touching_distance
 
 _BATCH = 256  # steps that are judged together, which is far cheaper than one by one
 _STARTS = 512  # places on a lap that are tried as a start

@@ -10,16 +10,16 @@ import numpy as np
 
 from persist_ros.control.controller import Controller, State
 from persist_ros.control.timeline import Timeline
-from persist_ros.model.edges import Edges
 from persist_ros.model.errors import InputError
+from persist_ros.model.geometry.edges import Edges
 from persist_ros.model.motion import Pose
 from persist_ros.model.plan import RobotPlan
-from persist_ros.model.plant import Plant
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.model.task import Task
-from persist_ros.model.tuning import Tuning
 from persist_ros.planning.analysis.evaluation import in_task_order
 from persist_ros.sim.collisions import starting_moments
-from persist_ros.sim.sensor import Sensor
+from persist_ros.sim.localisation import Localiser
 from persist_ros.sim.vehicles import Vehicle
 
 _LOOK_EVERY = 10  # steps between looks at the controller's status
@@ -100,7 +100,7 @@ class Tracked:
         self.vehicle = Vehicle(pose, plant, plan.path.length, index)
         self.controller = Controller(tuning, self.vehicle.flies)
         self.controller.set_trajectory(plan)
-        self._sensor = Sensor(plant, index)
+        self._localiser = Localiser(plant, index)
         self._period = 1 / tuning.rate
         self._steps = 0
         self._before = pose
@@ -148,7 +148,7 @@ class Tracked:
     def _step(self, now: float) -> None:
         controller, vehicle = self.controller, self.vehicle
         pose = self._before = vehicle.pose
-        if fix := self._sensor.read(pose, now):
+        if fix := self._localiser.read(pose, now):
             controller.set_pose(fix.pose, now, fix.stamp)
         speed, yaw_rate = controller.step(now)
         drive = complex(*controller.velocity) if vehicle.flies else speed

@@ -9,8 +9,8 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.footprint import Disk, Footprint
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.motion import Pose
-from persist_ros.model.sight import Sight
 from persist_ros.model.task import Task
 
 _STILL = 1e-9  # metres

@@ -12,7 +12,7 @@ from persist_ros.model.arrays import Floats
 from persist_ros.model.footprint import Disk, Footprint
 
 if TYPE_CHECKING:
-    from persist_ros.model.sight import Sight
+    from persist_ros.model.geometry.sight import Sight
 
 _BEYOND = 1.01  # of a footprint's reach, so that the view's straight sides cut off no corner
 

@@ -7,7 +7,7 @@ import random
 from collections import deque
 
 from persist_ros.model.motion import Command, Pose
-from persist_ros.model.plant import Plant
+from persist_ros.model.settings.plant import Plant
 from persist_ros.sim.unicycle import Unicycle
 
 _TIGHTEST_CAR = 0.05  # metres; the turning radius of a car that was given none

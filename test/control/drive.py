@@ -6,7 +6,7 @@ import numpy as np
 
 from persist_ros.control.controller import Controller
 from persist_ros.model.motion import STOP, Pose
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.sim.unicycle import Unicycle
 
 DT = 0.05

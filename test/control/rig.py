@@ -10,9 +10,9 @@ from persist_ros import plan, simulate
 from persist_ros.model.footprint import Polygon
 from persist_ros.model.motion import Pose
 from persist_ros.model.path import Path
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Limits, Speed
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.sim.drivers import Tracked, starting_pose
 from test.tasks import simple_task, with_robots
 

@@ -8,7 +8,7 @@ import pytest
 
 from persist_ros import load_task, plan
 from persist_ros.control.estimation.traits import HIGHEST
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 from test.control.rig import DT, LIMITS, Rig, deliver, scrubbing, second_order
 from test.tasks import circle, robot_plan, with_robots
 

@@ -9,7 +9,7 @@ import pytest
 
 from persist_ros import plan
 from persist_ros.model.robot import Limits, Speed
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 from test.control.rig import LIMITS, Rig
 from test.tasks import SQUARE, circle, robot_plan, simple_task
 

@@ -5,7 +5,7 @@ import pytest
 from persist_ros.control.controller import Controller, State
 from persist_ros.model.motion import STOP, Pose
 from persist_ros.model.robot import Limits
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 from test.control.drive import DT, Bench
 from test.tasks import circle, robot_plan
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from persist_ros import plan
-from persist_ros.control.timekeeping_clock import ClockWatch
-from persist_ros.model.plant import Plant
+from persist_ros.control.clock import ClockWatch
 from persist_ros.model.robot import Limits, Speed
+from persist_ros.model.settings.plant import Plant
 from persist_ros.sim.collisions import Collisions
 from persist_ros.sim.drivers import tracked
 from test.planning.timetable.teams import (

@@ -9,9 +9,9 @@ import pytest
 from persist_ros.control.controller import Controller
 from persist_ros.model.motion import Pose
 from persist_ros.model.plan import Halt
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Limits
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.sim.drivers import starting_pose
 from persist_ros.sim.vehicles import Vehicle
 from test.tasks import random_path, robot_plan

@@ -4,11 +4,11 @@ import pytest
 
 from persist_ros import InputError
 from persist_ros.model.footprint import Disk, Polygon
-from persist_ros.model.link import Link
 from persist_ros.model.path import Path
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.robot import Limits, Speed, Zone
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.tuning import Tuning
 from test.tasks import SQUARE, simple_task, with_robots
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from persist_ros.model.coverage import Coverage, find_intervals
 from persist_ros.model.footprint import Disk, Polygon
+from persist_ros.model.geometry.point_tree import PointTree
 from persist_ros.model.path import Path
-from persist_ros.model.point_tree import PointTree
 from test import dense
 from test.tasks import CORRIDOR, SQUARE, circle, figure_eight, random_footprint, random_path
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from shapely.geometry import Point, Polygon
 
-from persist_ros.model.intervals import Intervals
-from persist_ros.model.sight import Sight
+from persist_ros.model.geometry.intervals import Intervals
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.site import Site
 from test.rays import in_sight
 from test.sites import random_site, room

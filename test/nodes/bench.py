@@ -12,12 +12,12 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
-from persist_ros.model.link import resolve
 from persist_ros.model.motion import STOP, Command, Pose
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Limits
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import resolve
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.msg import ControllerStatus, Trajectory
 from persist_ros.nodes.support.conversions import trajectory_message
 from persist_ros.nodes.support.quaternions import from_yaw

@@ -27,7 +27,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
 from persist_ros.formats.scenario.loader import load_task
-from persist_ros.model.link import resolve
+from persist_ros.model.settings.link import resolve
 from persist_ros.nodes.bringup.graph import MODULES, NodeSpec, describe
 from persist_ros.nodes.bringup.supervisor import command_line
 from persist_ros.nodes.support.runtime import Throttle

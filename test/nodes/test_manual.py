@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from persist_ros.control.controller import State
-from persist_ros.model.link import Link
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.nodes.bringup.graph import MODULES, NodeSpec
 from test.nodes.manual import table
 

@@ -15,8 +15,8 @@ from shapely.geometry import box
 
 from persist_ros import load_task, plan, save_plan
 from persist_ros.model.footprint import Disk, Polygon
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.robot import Stop
-from persist_ros.model.sight import Sight
 from persist_ros.model.site import Site, SiteMap
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.report import figures, page

@@ -12,7 +12,7 @@ import yaml
 import persist_ros
 from persist_ros.formats.scenario.resources import share_directory
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link
+from persist_ros.model.settings.link import Link
 from persist_ros.nodes.bringup import gazebo
 
 FOLDER = share_directory() / "config" / "gazebo"

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from persist_ros.formats.places.lattice import fill_map
-from persist_ros.model.design import Design
 from persist_ros.model.footprint import Disk
 from persist_ros.model.robot import Limits, Robot, Speed
+from persist_ros.model.settings.design import Design
 from persist_ros.model.site import Site, SiteMap
 from persist_ros.model.task import Task
 

@@ -8,11 +8,11 @@ from shapely.geometry import LinearRing, Point, box
 
 from persist_ros import InfeasibleError, InputError, evaluate, plan, simulate
 from persist_ros.formats.places.lattice import fill_map, grid
-from persist_ros.model.design import Design
 from persist_ros.model.footprint import Disk, Polygon
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits, Robot, Speed, Stop
+from persist_ros.model.settings.design import Design
 from persist_ros.model.site import Site
 from persist_ros.model.task import Task
 from persist_ros.routing.designer import design

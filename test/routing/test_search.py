@@ -10,7 +10,7 @@ from shapely.geometry import LineString
 
 from persist_ros import evaluate
 from persist_ros.model.footprint import Disk, Polygon
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.site import Site
 from persist_ros.routing.draft.ordering import join_pieces

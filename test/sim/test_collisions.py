@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from persist_ros import simulate
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.site import Site
 from persist_ros.sim.collisions import Collisions, starting_moments
 from persist_ros.sim.drivers import starting_pose

@@ -16,7 +16,7 @@ from persist_ros.report.learning import learning_figure
 from persist_ros.sim.collisions import Collisions
 from persist_ros.sim.drivers import tracked
 from persist_ros.sim.learning import LearningWorld
-from persist_ros.sim.learning_study import ideal_world, learning_study
+from persist_ros.sim.studies.learning import ideal_world, learning_study
 from test.learning import survey
 
 SMALL = """

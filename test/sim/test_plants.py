@@ -7,9 +7,9 @@ import pytest
 
 from persist_ros import InputError
 from persist_ros.model.motion import Pose
-from persist_ros.model.plant import Plant
+from persist_ros.model.settings.plant import Plant
 from persist_ros.sim import closed_loop
-from persist_ros.sim.sensor import Sensor
+from persist_ros.sim.localisation import Localiser
 from persist_ros.sim.vehicles import Vehicle
 from test.cli.command import SCENARIO, run, write
 
@@ -44,7 +44,7 @@ def test_hold_ups_come_about_once_a_lap():
 
 
 def fixes(plant, index=0):
-    sensor = Sensor(plant, index)
+    sensor = Localiser(plant, index)
     readings = ((step / 20, sensor.read(ORIGIN, step / 20)) for step in range(4000))
     return np.array([(time, fix.stamp, *fix.pose) for time, fix in readings if fix])
 

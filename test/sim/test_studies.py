@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 from persist_ros import load_task, plan
-from persist_ros.sim import studies
-from persist_ros.sim.studies import Studies
+from persist_ros.sim.studies import experiments as studies
+from persist_ros.sim.studies.experiments import Studies
 from test.cli.command import run, write
 from test.tasks import SQUARE, random_task, reference, simple_task
 

@@ -12,7 +12,7 @@ from persist_ros.control.estimation.noise import JumpFilter, NoiseGauge
 from persist_ros.control.estimation.response import History, Order
 from persist_ros.control.estimation.traits import ALL_BUT_SPEED, EVERYTHING, NOTHING, Traits
 from persist_ros.model.motion import Pose
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _SLOWEST, _SLOWEST_TURN = 0.01, 0.15  # judged for a response: a share of the top speed, and rad/s
 _LONGEST_GAP = 12.0  # seconds between poses that are bridged; more than any pose_timeout

@@ -6,7 +6,7 @@ import math
 
 from persist_ros.control.states import State
 from persist_ros.model.motion import Pose
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _OLDEST_STAMP = 1.0  # seconds; an older stamp is put down to a wrong clock, unless allowed
 _STAIRS, _LONGEST_STAIR = 2, 1.0  # repeated poses in a row that show a habit; and their seconds

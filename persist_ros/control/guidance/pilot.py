@@ -12,15 +12,15 @@ from persist_ros.control.guidance.coaxing import Coaxer
 from persist_ros.control.guidance.halting import Halting
 from persist_ros.control.guidance.progress import Progress
 from persist_ros.control.guidance.reference import Reference
+from persist_ros.control.guidance.timekeeping import Timekeeper
 from persist_ros.control.guidance.way import Way
 from persist_ros.control.states import State
 from persist_ros.control.steering.flight import FlightLaw
 from persist_ros.control.steering.law import TrackingLaw, settling_heading
 from persist_ros.control.steering.limiter import stopping_speed
 from persist_ros.control.steering.target import Target
-from persist_ros.control.timekeeping import Timekeeper
 from persist_ros.model.plan import RobotPlan
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _ARRIVED = 0.002  # seconds at the top speed; a robot that is nearer to a halt is there
 _NARROW_TURN = math.radians(80)  # the most that is driven round, unplanned, among obstacles

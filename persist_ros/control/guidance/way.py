@@ -16,7 +16,7 @@ from persist_ros.control.steering.law import TrackingLaw
 from persist_ros.control.steering.target import Target
 from persist_ros.model.arrays import Floats
 from persist_ros.model.motion import Pose
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _JOINED = 0.05  # metres from the course within which a robot is on it
 _STEP, _MOST_STEPS = 0.1, 1200  # of a rehearsed approach, in seconds

@@ -10,7 +10,7 @@ from persist_ros.control.steering.law import settling_heading
 from persist_ros.control.steering.target import Target
 from persist_ros.model.motion import STOP, Command
 from persist_ros.model.robot import Limits
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _TURN_RATE = 1.0  # rad/s at which the nose is brought round to the course
 

@@ -10,7 +10,7 @@ from persist_ros.control.steering.limiter import limit, top_yaw_rate
 from persist_ros.control.steering.target import Target
 from persist_ros.model.motion import STOP, Command
 from persist_ros.model.robot import Limits
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.tuning import Tuning
 
 _STEEPEST_APPROACH = math.tan(math.radians(60))
 _SHORTEST_APPROACH = 0.1  # metres; keeps pose noise from steering a crawling robot

@@ -12,7 +12,7 @@ from persist_ros.formats.schema.forms import COORDINATE, POINT, list_of, number
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import check_count
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.site import SiteMap
 
 _RINGS = ("keep_out", "boundary")

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from persist_ros.formats.readers.table import Table
+from persist_ros.formats.readers.tables.table import Table
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.text import check_count, quote
 from persist_ros.model.arrays import Bools, Floats

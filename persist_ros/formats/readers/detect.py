@@ -7,10 +7,10 @@ from pathlib import Path
 
 from persist_ros.formats.readers import degrees, dji, geojson, mission
 from persist_ros.formats.readers.content import Content, Request
-from persist_ros.formats.readers.delimited import read_delimited
 from persist_ros.formats.readers.gpx import read_gpx
 from persist_ros.formats.readers.kml import read_kml, unpack_kmz
-from persist_ros.formats.readers.waypoints import read_waypoints
+from persist_ros.formats.readers.tables.delimited import read_delimited
+from persist_ros.formats.readers.waypoints.reader import read_waypoints
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.json import parse_json
 from persist_ros.formats.syntax.text import decode, quote, read_bytes

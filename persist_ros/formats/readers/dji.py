@@ -8,7 +8,7 @@ import numpy as np
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature
 from persist_ros.formats.readers.kml import read_kml, read_positions
-from persist_ros.formats.readers.table import parse_number
+from persist_ros.formats.readers.tables.table import parse_number
 from persist_ros.formats.syntax.xml import Element
 
 _CURVED = ("coordinateturn", "withcontinuitycurvature")  # how the turn modes end that leave a leg

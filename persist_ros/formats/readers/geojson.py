@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature, join_touching, pairs
-from persist_ros.formats.readers.table import Table
+from persist_ros.formats.readers.tables.table import Table
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry, is_number
 from persist_ros.formats.syntax.text import check_count, quote

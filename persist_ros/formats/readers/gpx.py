@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature, join_touching
-from persist_ros.formats.readers.table import Table
+from persist_ros.formats.readers.tables.table import Table
 from persist_ros.formats.syntax.text import at_line, quote
 from persist_ros.formats.syntax.xml import Element
 from persist_ros.model.arrays import Floats

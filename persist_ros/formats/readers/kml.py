@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature, join_touching, pairs
-from persist_ros.formats.readers.table import Table, parse_number
+from persist_ros.formats.readers.tables.table import Table, parse_number
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.text import at_line, check_count, check_size, quote
 from persist_ros.formats.syntax.xml import Element

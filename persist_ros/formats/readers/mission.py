@@ -8,7 +8,7 @@ from pathlib import Path
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature, pairs
 from persist_ros.formats.readers.mission_items import MOST_ITEMS, Item, add_routes
-from persist_ros.formats.readers.table import parse_number
+from persist_ros.formats.readers.tables.table import parse_number
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import at_line, check_count, quote

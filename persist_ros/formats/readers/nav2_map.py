@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from persist_ros.formats.readers.detect import parse_file
-from persist_ros.formats.readers.positions import is_number_like
+from persist_ros.formats.readers.waypoints.positions import is_number_like
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry, describe
 from persist_ros.formats.syntax.text import check_count, read_bytes

@@ -21,8 +21,8 @@ from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
 from persist_ros.formats.syntax.text import read_text
 from persist_ros.formats.syntax.yaml import parse_yaml
-from persist_ros.model.design import Design
 from persist_ros.model.errors import explained_by
+from persist_ros.model.settings.design import Design
 from persist_ros.model.task import Task
 from persist_ros.model.timetable import Timing
 

@@ -10,7 +10,7 @@ import numpy as np
 from persist_ros.formats.places.interpolation import interpolate
 from persist_ros.formats.places.lattice import inside
 from persist_ros.formats.readers.content import Feature
-from persist_ros.formats.readers.table import parse_number
+from persist_ros.formats.readers.tables.table import parse_number
 from persist_ros.formats.scenario.field import Field
 from persist_ros.formats.scenario.sources import Sources, to_polygon
 from persist_ros.formats.schema.forms import RATE

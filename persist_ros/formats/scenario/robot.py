@@ -13,11 +13,11 @@ from persist_ros.formats.schema.validation import validate
 from persist_ros.formats.syntax.entry import Entry, LinedDict
 from persist_ros.model.arrays import Floats
 from persist_ros.model.footprint import Disk, Polygon
-from persist_ros.model.link import Link, resolve
 from persist_ros.model.path import Path
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Basis, Limits, Robot, Speed, Stop, Zone
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link, resolve
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 
 _NUMBERS = ("corner_tolerance", "size", "clearance", "waits")
 

@@ -19,7 +19,7 @@ from persist_ros.formats.scenario.starter_text import CLEARANCE, Starter, file_n
 from persist_ros.formats.schema.presets import PRESETS
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError, explained_by
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits, Robot
 from persist_ros.model.site import SiteMap

@@ -24,10 +24,10 @@ from persist_ros.formats.schema.forms import (
 )
 from persist_ros.formats.schema.presets import PRESETS
 from persist_ros.formats.syntax import caps
-from persist_ros.model.link import Link
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import MAX_CELLS, NAME_PATTERN, Basis, Limits
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.plant import Plant
+from persist_ros.model.settings.tuning import Tuning
 
 SHAPE_KEYS = {
     "circle": ("center", "radius"),

@@ -20,7 +20,7 @@ from persist_ros.formats.schema.learning import LEARNING, TRUTH
 from persist_ros.formats.schema.robot import ROBOT
 from persist_ros.formats.schema.site import SITE
 from persist_ros.formats.syntax import caps
-from persist_ros.model.design import Design
+from persist_ros.model.settings.design import Design
 from persist_ros.model.task import COORDINATIONS, OBJECTIVES
 from persist_ros.model.timetable import Timing
 

@@ -9,8 +9,8 @@ import yaml
 
 from persist_ros.formats.scenario.resources import share_directory
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import resolve
 from persist_ros.model.robot import Robot
+from persist_ros.model.settings.link import resolve
 from persist_ros.model.task import Task
 from persist_ros.nodes.bringup.graph import start_pose
 

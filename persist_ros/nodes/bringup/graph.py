@@ -11,12 +11,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan
-from persist_ros.model.plant import SENSED_TOPIC
 from persist_ros.model.robot import Robot
+from persist_ros.model.settings.link import Link, resolve
+from persist_ros.model.settings.plant import SENSED_TOPIC
 from persist_ros.model.task import Task
 from persist_ros.nodes.support.wiring import check_wiring, simulated_link
 

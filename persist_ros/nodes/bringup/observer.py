@@ -11,7 +11,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
-from persist_ros.model.link import resolve
+from persist_ros.model.settings.link import resolve
 from persist_ros.model.task import Task
 from persist_ros.msg import ControllerStatus, FieldState
 from persist_ros.nodes.bringup.graph import NodeSpec

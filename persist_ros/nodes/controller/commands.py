@@ -6,8 +6,8 @@ from builtin_interfaces.msg import Time
 
 from persist_ros.control.controller import Controller, State
 from persist_ros.control.multicopter import HOVER, Takeover, Velocity, world_velocity
-from persist_ros.model.link import Link
 from persist_ros.model.motion import Command
+from persist_ros.model.settings.link import Link
 from persist_ros.nodes.controller.ports import Px4Port, TwistPort
 from persist_ros.nodes.support.poses import Reading
 from persist_ros.nodes.support.runtime import PersistNode

@@ -11,8 +11,8 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from persist_ros.control.placement import Anchor
 from persist_ros.formats.places.geography import reach, to_local
 from persist_ros.formats.syntax import caps
-from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
+from persist_ros.model.settings.link import Link, resolve
 from persist_ros.model.site import Origin
 from persist_ros.nodes.support import px4
 from persist_ros.nodes.support.poses import PoseError

@@ -10,8 +10,8 @@ from std_msgs.msg import Header
 
 from persist_ros.control.controller import Controller
 from persist_ros.control.placement import RestartWatch
-from persist_ros.model.link import Link
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.nodes.controller.fixes import Fixes, taken_at
 from persist_ros.nodes.support import quaternions
 from persist_ros.nodes.support.poses import PoseError, PoseSource, Reading

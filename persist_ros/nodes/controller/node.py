@@ -12,10 +12,10 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from persist_ros.control.controller import Controller
-from persist_ros.model.link import Link
 from persist_ros.model.motion import STOP
-from persist_ros.model.options import option
-from persist_ros.model.tuning import Tuning
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.options import option
+from persist_ros.model.settings.tuning import Tuning
 from persist_ros.nodes.controller.commands import Commands
 from persist_ros.nodes.controller.locator import Locator
 from persist_ros.nodes.controller.orders import Order, Orders

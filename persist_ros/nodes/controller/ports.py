@@ -12,7 +12,7 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from persist_ros.control.multicopter import HOVER, Velocity
-from persist_ros.model.link import Link, resolve
+from persist_ros.model.settings.link import Link, resolve
 from persist_ros.nodes.support import px4
 from persist_ros.nodes.support.runtime import DISCOVERY_TIME, NEWEST
 from persist_ros.nodes.support.stamps import nanoseconds

@@ -7,7 +7,7 @@ from typing import Any
 
 from builtin_interfaces.msg import Time
 
-from persist_ros.control.timekeeping_clock import ClockWatch
+from persist_ros.control.clock import ClockWatch
 from persist_ros.model.timetable import Slot
 from persist_ros.nodes.support.runtime import NEWEST, PersistNode
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds

@@ -12,8 +12,8 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
+from persist_ros.model.settings.link import Link, resolve
 from persist_ros.msg import ControllerStatus
 from persist_ros.nodes.field.states import QOS, States
 from persist_ros.nodes.field.task import ServedField

@@ -15,7 +15,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from persist_ros.model.motion import Pose
-from persist_ros.model.options import option
+from persist_ros.model.settings.options import option
 from persist_ros.msg import FieldState
 from persist_ros.nodes.field.feeds import LiveFeed, LockstepFeed
 from persist_ros.nodes.field.run import Run, at_work

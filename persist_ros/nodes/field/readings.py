@@ -12,8 +12,8 @@ from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 
 from persist_ros.formats.scenario.loader import load_task
-from persist_ros.model.link import resolve
 from persist_ros.model.motion import Pose
+from persist_ros.model.settings.link import resolve
 from persist_ros.nodes.field.task import ServedField
 from persist_ros.nodes.support.clouds import cloud_message
 from persist_ros.nodes.support.runtime import PersistNode

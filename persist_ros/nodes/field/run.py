@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.motion import Pose
-from persist_ros.model.sight import Sight
 from persist_ros.nodes.field.scene import Scene
 from persist_ros.nodes.field.states import RESTING
 from persist_ros.nodes.field.task import ServedField

@@ -13,7 +13,7 @@ from persist_ros.formats.schema.forms import COORDINATE, list_of, number
 from persist_ros.formats.schema.validation import validate
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.json import parse_json
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.msg import FieldTask

@@ -11,9 +11,9 @@ from std_msgs.msg import Header
 from persist_ros.model.arrays import Floats, coordinates, rates
 from persist_ros.model.errors import InputError
 from persist_ros.model.footprint import Disk, Footprint, Polygon
-from persist_ros.model.link import Link
 from persist_ros.model.plan import Plan
 from persist_ros.model.robot import Robot
+from persist_ros.model.settings.link import Link
 from persist_ros.model.task import Task
 from persist_ros.msg import FieldRobot, FieldTask
 from persist_ros.nodes.support.conversions import packed

@@ -9,16 +9,16 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped, Twist
 from nav_msgs.msg import Odometry
 
-from persist_ros.model.link import resolve
 from persist_ros.model.motion import Pose
-from persist_ros.model.plant import SENSED_TOPIC
+from persist_ros.model.settings.link import resolve
+from persist_ros.model.settings.plant import SENSED_TOPIC
 from persist_ros.nodes.simulator.settings import Settings
 from persist_ros.nodes.support import quaternions
 from persist_ros.nodes.support.lockstep import QUEUE, Peer
 from persist_ros.nodes.support.runtime import PersistNode
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 from persist_ros.nodes.support.wiring import simulated_link
-from persist_ros.sim.sensor import Fix, Sensor
+from persist_ros.sim.localisation import Fix, Localiser
 from persist_ros.sim.vehicles import Vehicle
 
 _STOP = (0j, 0.0)
@@ -43,7 +43,7 @@ class SimulatedRobot:
         self._odometry.header.frame_id = settings.frame
         topic = resolve(link.namespace or "/", link.pose_topic)
         self._publisher = node.create_publisher(Odometry, topic, QUEUE)
-        self._sensor, self._lockstep = Sensor(plant, index), settings.lockstep
+        self._localiser, self._lockstep = Localiser(plant, index), settings.lockstep
         self._read_at = 0
         self._fix: Fix | None = None
         self._sensed = None
@@ -74,7 +74,7 @@ class SimulatedRobot:
     def _sense(self, now: int) -> Odometry | None:
         """In lockstep this is the tick, so it is always sent, and bears the tick's stamp."""
         if now != self._read_at:  # else the tick is being sent again
-            self._read_at, self._fix = now, self._sensor.read(self._body.pose, now / SECOND)
+            self._read_at, self._fix = now, self._localiser.read(self._body.pose, now / SECOND)
         if not (self._fix or self._lockstep):
             return None
         message = Odometry(child_frame_id=self._odometry.child_frame_id)

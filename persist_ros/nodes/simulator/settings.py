@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.options import option
-from persist_ros.model.plant import Plant
+from persist_ros.model.settings.options import option
+from persist_ros.model.settings.plant import Plant
 
 
 @dataclass(frozen=True)

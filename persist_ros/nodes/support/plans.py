@@ -16,8 +16,8 @@ from rclpy.node import Node
 from std_msgs.msg import Header, String
 
 from persist_ros.formats.plans.file import plan_text, plan_version
-from persist_ros.model.link import resolve
 from persist_ros.model.plan import Plan, RobotPlan
+from persist_ros.model.settings.link import resolve
 from persist_ros.msg import Trajectory
 from persist_ros.nodes.support.conversions import path_message, trajectory_message
 from persist_ros.nodes.support.runtime import LATCHED, NEWEST

@@ -10,8 +10,8 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link, resolve
 from persist_ros.model.motion import Pose
+from persist_ros.model.settings.link import Link, resolve
 from persist_ros.nodes.support import px4, quaternions
 from persist_ros.nodes.support.runtime import PersistNode
 from persist_ros.nodes.support.stamps import StampFilter, nanoseconds, stamp_of

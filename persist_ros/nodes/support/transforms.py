@@ -9,7 +9,7 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
-from persist_ros.model.link import Link, resolve
+from persist_ros.model.settings.link import Link, resolve
 from persist_ros.nodes.support.runtime import DISCOVERY_TIME, PersistNode, Throttle
 from persist_ros.nodes.support.stamps import nanoseconds
 

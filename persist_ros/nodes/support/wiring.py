@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.link import Link, resolve
 from persist_ros.model.plan import Plan
+from persist_ros.model.settings.link import Link, resolve
 from persist_ros.model.site import Origin
 from persist_ros.model.task import Task
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.site import Site, SiteMap, rectangles
 from persist_ros.nodes.view import colours
 from persist_ros.nodes.view.layout import Layout

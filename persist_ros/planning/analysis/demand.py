@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import connected_components
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
 from persist_ros.model.coverage import Coverage
 from persist_ros.model.errors import InputError
-from persist_ros.model.intervals import Intervals
-from persist_ros.model.point_tree import PointTree
+from persist_ros.model.geometry.intervals import Intervals
+from persist_ros.model.geometry.point_tree import PointTree
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.lap import Lap
 from persist_ros.planning.analysis.reach import Reach

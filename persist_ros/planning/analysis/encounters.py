@@ -11,8 +11,8 @@ import numpy as np
 from shapely.geometry import LineString
 from shapely.ops import nearest_points
 
+from persist_ros.model.geometry.separation import touching_distance
 from persist_ros.model.plan import RobotPlan
-from persist_ros.model.separation import touching_distance
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import in_task_order
 

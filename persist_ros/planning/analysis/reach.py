@@ -9,11 +9,11 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
 from persist_ros.model.coverage import find_intervals
 from persist_ros.model.footprint import Footprint
-from persist_ros.model.grazing import core, rim
-from persist_ros.model.intervals import Intervals
-from persist_ros.model.point_tree import PointTree
+from persist_ros.model.geometry.grazing import core, rim
+from persist_ros.model.geometry.intervals import Intervals
+from persist_ros.model.geometry.point_tree import PointTree
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.robot import Robot
-from persist_ros.model.sight import Sight
 from persist_ros.model.site import Site
 from persist_ros.planning.analysis.lap import Lap
 

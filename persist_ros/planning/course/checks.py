@@ -8,7 +8,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError
-from persist_ros.model.obstacles import ROUNDING, Obstacles
+from persist_ros.model.geometry.obstacles import ROUNDING, Obstacles
 from persist_ros.model.robot import Robot
 from persist_ros.model.site import Site
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from persist_ros.model.arrays import Floats
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.plan import SPOT_YAW_RATE
 from persist_ros.model.robot import Limits, Robot
 from persist_ros.planning.course.guard import Guard

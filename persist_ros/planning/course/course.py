@@ -9,7 +9,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.plan import Halt, RobotPlan
 from persist_ros.model.robot import Robot

@@ -9,7 +9,7 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path, is_corner
 from persist_ros.model.robot import Robot
 from persist_ros.planning.course.cornering import (

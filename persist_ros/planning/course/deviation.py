@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.geometry.segments import to_segments
 from persist_ros.model.path import Path
-from persist_ros.model.segments import to_segments
 
 _SAMPLES = 5000
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats
-from persist_ros.model.obstacles import ROUNDING, Obstacles
+from persist_ros.model.geometry.obstacles import ROUNDING, Obstacles
 from persist_ros.planning.course.deviation import to_line
 
 _AT_PIN = 0.04  # share of the berth within which a line passes through a pin

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats
-from persist_ros.model.grazing import RIM
+from persist_ros.model.geometry.grazing import RIM
+from persist_ros.model.geometry.obstacles import ROUNDING, Obstacles
 from persist_ros.model.mission import Legs
-from persist_ros.model.obstacles import ROUNDING, Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits
 from persist_ros.planning.mission.flight import Flight

@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Floats, Ints, ranges
+from persist_ros.model.geometry.segments import between_segments
+from persist_ros.model.geometry.separation import clear_distance
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Robot
-from persist_ros.model.segments import between_segments
-from persist_ros.model.separation import clear_distance
 
 _TRACKING = 1.05  # bodies are kept this much further apart than they need, for tracking errors
 _PIECES = 2000  # the most that a course is cut into, besides at its vertices

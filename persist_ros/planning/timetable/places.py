@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.geometry.separation import touching_distance
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.robot import Robot
-from persist_ros.model.separation import touching_distance
 
 
 class Approach(NamedTuple):

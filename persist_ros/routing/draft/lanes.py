@@ -8,7 +8,7 @@ from shapely.geometry import MultiPoint
 
 from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.footprint import Disk
-from persist_ros.model.grazing import RIM
+from persist_ros.model.geometry.grazing import RIM
 from persist_ros.routing.draft.rims import rim_passes
 from persist_ros.routing.ground.legs import fold, legs_through
 from persist_ros.routing.ground.places import Line, Places, to_places, to_points

@@ -12,7 +12,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.routing.ground.places import Line, Places, spaced, to_places, to_points
 
 _MOST_CELLS = 1_500_000

@@ -8,9 +8,9 @@ import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.model.footprint import Disk
-from persist_ros.model.grazing import core
+from persist_ros.model.geometry.grazing import core
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.robot import Robot
-from persist_ros.model.sight import Sight
 from persist_ros.model.task import Task
 from persist_ros.routing.ground.floor import Floor
 from persist_ros.routing.ground.places import Places, to_places, to_points

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.robot import Robot
 from persist_ros.planning.course.cornering import turns_on_the_spot
 from persist_ros.routing.ground.floor import Floor

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Ints
-from persist_ros.model.sight import Sight
+from persist_ros.model.geometry.sight import Sight
 from persist_ros.routing.ground.floor import Floor
 from persist_ros.routing.ground.places import Places, to_points
 

@@ -9,7 +9,7 @@ import numpy as np
 from persist_ros.model.arrays import Bools, Ints
 from persist_ros.model.diagnosis import Conflict, Diagnosis
 from persist_ros.model.errors import InfeasibleError, InputError
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.routing.ground.floor import Floor

@@ -12,7 +12,7 @@ import pytest
 
 from persist_ros.formats.plans.file import load_plan, parse_plan, plan_text, plan_version
 from persist_ros.formats.plans.table import save_csv
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from test.formats.files import inspect, refusal
 from test.sites import random_site
 

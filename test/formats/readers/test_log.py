@@ -7,7 +7,7 @@ import pytest
 
 from persist_ros.formats.log import read_log
 from persist_ros.formats.readers.content import Request
-from persist_ros.formats.readers.log import Columns
+from persist_ros.formats.readers.tables.log import Columns
 from persist_ros.model.errors import InputError
 from persist_ros.model.site import Origin
 from test.tasks import SQUARE, simple_task

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from shapely.geometry import Point
 
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from test.formats.files import ROBOT, SAMPLES, box, collection, refusal, warned
 
 POND = box(10, 20, 14, 23)

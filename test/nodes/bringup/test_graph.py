@@ -7,7 +7,7 @@ import pytest
 
 from persist_ros import load_task, plan
 from persist_ros.model.learning import Learning
-from persist_ros.model.plant import SENSED_TOPIC, Plant
+from persist_ros.model.settings.plant import SENSED_TOPIC, Plant
 from persist_ros.nodes.bringup.graph import describe
 from persist_ros.planning.timetable.handover import announce
 from persist_ros.planning.timetable.places import arcs_at

@@ -9,7 +9,7 @@ from test.nodes import bench  # isort: split
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 
-from persist_ros.model.options import option
+from persist_ros.model.settings.options import option
 from persist_ros.nodes.bringup.graph import NodeSpec
 from persist_ros.nodes.bringup.supervisor import command_line
 from persist_ros.nodes.support.parameters import declare_settable

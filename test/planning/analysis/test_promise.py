@@ -12,7 +12,7 @@ from persist_ros.model.robot import Limits, Stop
 from persist_ros.model.site import Site
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.sim.drivers import Ideal
-from persist_ros.sim.ledger import Ledger
+from persist_ros.sim.studies.ledger import Ledger
 from persist_ros.sim.world import World
 from test.rays import stepped_peaks
 from test.sites import room

@@ -12,7 +12,7 @@ from shapely.geometry import box
 from persist_ros import InputError, load_task, plan
 from persist_ros.formats.scenario.loader import parse_task
 from persist_ros.model.footprint import Disk
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Limits, Robot, Speed
 from persist_ros.model.site import Site

@@ -10,7 +10,7 @@ import yaml
 import persist_ros
 from persist_ros.cli.main import main
 from persist_ros.cli.mission import export, is_wanted
-from persist_ros.model.obstacles import Obstacles
+from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.site import Origin
 from test.formats.files import box, inspect, refusal
 from test.planning.mission.autopilot import STEP, fly, peaks, read_lap

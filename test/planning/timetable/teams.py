@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from persist_ros import plan
-from persist_ros.control.timekeeping import Timekeeper
+from persist_ros.control.guidance.timekeeping import Timekeeper
 from persist_ros.control.timeline import Timeline
 from persist_ros.model.footprint import Disk
 from persist_ros.model.path import Path

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from persist_ros import load_task, plan
-from persist_ros.model.link import Link
+from persist_ros.model.settings.link import Link
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.planning.timetable.account import timetable_json
 from test.cli.command import SCENARIO, run, write

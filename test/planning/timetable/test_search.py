@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from persist_ros import InfeasibleError, evaluate, load_task, plan, simulate
-from persist_ros.model.link import Link
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Basis, Limits, Speed, Stop
+from persist_ros.model.settings.link import Link
+from persist_ros.model.settings.plant import Plant
 from persist_ros.model.timetable import Timing
 from persist_ros.planning.course.acceleration import strain
 from persist_ros.planning.planner import check

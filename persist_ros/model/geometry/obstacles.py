@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats
-from persist_ros.model.edges import Edges
+from persist_ros.model.geometry.edges import Edges
 from persist_ros.model.site import Site, SiteMap
 
 if TYPE_CHECKING:

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from persist_ros.formats.readers import waypoint_order
 from persist_ros.formats.readers.content import LOCAL, Content, Feature, Kind, Request, pairs
-from persist_ros.formats.readers.parameters import guess_stride, split_flat, unfold
-from persist_ros.formats.readers.positions import (
+from persist_ros.formats.readers.tables.table import Table
+from persist_ros.formats.readers.waypoints import ordering
+from persist_ros.formats.readers.waypoints.lists import (
+    Group,
+    Inventory,
+    is_plural,
+    last_key,
+    may_be_order,
+)
+from persist_ros.formats.readers.waypoints.parameters import guess_stride, split_flat, unfold
+from persist_ros.formats.readers.waypoints.positions import (
     FORMS,
     LONGEST_ROW,
     frame_of,
     is_waypoint,
     locate,
     read_position,
-)
-from persist_ros.formats.readers.table import Table
-from persist_ros.formats.readers.waypoint_lists import (
-    Group,
-    Inventory,
-    is_plural,
-    last_key,
-    may_be_order,
 )
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.entry import Entry
@@ -42,7 +42,7 @@ def read_waypoints(document: Entry, request: Request) -> Content:
     if not groups:
         raise document.error("holds no waypoints", FORMS)
     for group in groups:
-        waypoint_order.rank(group)
+        ordering.rank(group)
     places = {name: point for group in groups for name, point in group.by_name().items()}
     orders = _find_orders(found, places)
     if all(group.spare for group in groups):
@@ -54,7 +54,7 @@ def read_waypoints(document: Entry, request: Request) -> Content:
         reader.add(order, "line")
     for group in groups:
         reader.add(group, "points", any(point.key in visited for point in group.waypoints))
-    if left := left + waypoint_order.unused(found.rest, groups, places):
+    if left := left + ordering.unused(found.rest, groups, places):
         keys = ", ".join(quote(entry.key) for entry in left[:10]) + ", ..." * (len(left) > 10)
         content.warn(f"did not use {keys}, which could change the route. Check the result.")
     return content
@@ -93,7 +93,7 @@ def _find_orders(found: Inventory, places: dict[str, Entry]) -> list[Group]:
     for entry in found.rest:
         if orders and entry.key.startswith(f"{orders[-1].entry.key}["):
             continue
-        order = waypoint_order.follow(entry, places, found.groups) if found.groups else None
+        order = ordering.follow(entry, places, found.groups) if found.groups else None
         orders += [order] if order else []
         rest += [] if order else [entry]
         check_count(entry.file, len(orders), _MOST_ORDERS, "routes", "Keep fewer in a file.")

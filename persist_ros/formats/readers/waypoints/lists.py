@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from persist_ros.formats.readers.positions import (
+from persist_ros.formats.readers.waypoints.positions import (
     LONGEST_ROW,
     is_number_like,
     is_setting,

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
 from persist_ros.model.errors import InputError
-from persist_ros.model.options import check_options, option
+from persist_ros.model.settings.options import check_options, option
 
 if TYPE_CHECKING:
     from persist_ros.model.robot import Robot

@@ -12,17 +12,17 @@ import numpy as np
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InfeasibleError, InputError
 from persist_ros.model.plan import Plan, RobotPlan
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Limits
+from persist_ros.model.settings.plant import Plant
 from persist_ros.model.task import OBJECTIVES, Task
 from persist_ros.planning import planner
 from persist_ros.planning.analysis.baseline import constant_speed, top_speed
 from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.sim.closed_loop import simulate
-from persist_ros.sim.faults import fault_table
 from persist_ros.sim.field import integrate
-from persist_ros.sim.learning_study import learning_study
-from persist_ros.sim.ledger import Ledger
+from persist_ros.sim.studies.faults import fault_table
+from persist_ros.sim.studies.learning import learning_study
+from persist_ros.sim.studies.ledger import Ledger
 
 Table = dict[str, Any]  # `rows`, and the figures that hold for all of them
 Advance = Callable[[float], object]  # told what further share of a study is done

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from persist_ros.formats.readers.positions import AXIS_KEYS, is_setting, is_waypoint
-from persist_ros.formats.readers.table import parse_number
+from persist_ros.formats.readers.tables.table import parse_number
+from persist_ros.formats.readers.waypoints.positions import AXIS_KEYS, is_setting, is_waypoint
 from persist_ros.formats.syntax.entry import Entry, LinedDict, LinedList
 
 _AXIS = r"(?P<axis>x|y|lat|latitude|lon|lng|longitude)s?"

@@ -9,7 +9,7 @@ from collections import deque
 from typing import NamedTuple
 
 from persist_ros.model.motion import Pose
-from persist_ros.model.plant import Plant
+from persist_ros.model.settings.plant import Plant
 
 _SHORTEST_JUMP = 0.4  # as a share of the longest
 _ROUNDING = 1e-9  # seconds
@@ -22,7 +22,7 @@ class Fix(NamedTuple):
     stamp: float
 
 
-class Sensor:
+class Localiser:
     """Reports the pose of the robot with the given `index` in its team."""
 
     def __init__(self, plant: Plant, index: int = 0) -> None:

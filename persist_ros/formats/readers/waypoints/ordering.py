@@ -7,15 +7,15 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from persist_ros.formats.readers.parameters import COUNT
-from persist_ros.formats.readers.positions import is_number_like
-from persist_ros.formats.readers.waypoint_lists import (
+from persist_ros.formats.readers.waypoints.lists import (
     Group,
     is_called_order,
     is_plural,
     last_key,
     may_be_order,
 )
+from persist_ros.formats.readers.waypoints.parameters import COUNT
+from persist_ros.formats.readers.waypoints.positions import is_number_like
 from persist_ros.formats.syntax.entry import Entry, is_number
 from persist_ros.formats.syntax.text import quote, suggest
 

@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from persist_ros.formats.readers.content import LOCAL, WGS84
-from persist_ros.formats.readers.table import is_numeric
+from persist_ros.formats.readers.tables.table import is_numeric
 from persist_ros.formats.syntax.entry import Entry, is_number
 
 FORMS = "Give each waypoint x and y, or latitude and longitude, or `pose: [x, y, z]`."

@@ -9,11 +9,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Complexes, Floats, Ints
-from persist_ros.model.intervals import Intervals
+from persist_ros.model.geometry.intervals import Intervals
+from persist_ros.model.geometry.point_tree import PointTree
+from persist_ros.model.geometry.views import Views
 from persist_ros.model.path import Path
-from persist_ros.model.point_tree import PointTree
 from persist_ros.model.site import Site, SiteMap
-from persist_ros.model.views import Views
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

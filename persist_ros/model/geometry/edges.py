@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from persist_ros.model.arrays import Bools, Floats, Ints, ranges
-from persist_ros.model.point_tree import FANOUT, PointTree
-from persist_ros.model.segments import between_segments, to_segment
+from persist_ros.model.geometry.point_tree import FANOUT, PointTree
+from persist_ros.model.geometry.segments import between_segments, to_segment
 
 _FEW_PAIRS = 20_000  # up to here, trying every edge is quicker than building a tree
 _BATCH = 100_000  # pairs at a time, which keeps the work arrays in cache

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from persist_ros.model.plan import Plan, RobotPlan
-from persist_ros.model.plant import Plant
 from persist_ros.model.robot import Robot
+from persist_ros.model.settings.plant import Plant
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import in_task_order
 from persist_ros.sim.closed_loop import simulate

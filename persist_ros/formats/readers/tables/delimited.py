@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
-from persist_ros.formats.readers import recordings
-from persist_ros.formats.readers.column_names import GEOGRAPHIC, METRIC, Axis, axis_of
 from persist_ros.formats.readers.content import LOCAL, WGS84, Content, Feature, Request
-from persist_ros.formats.readers.table import Table
-from persist_ros.formats.readers.table_layout import read_table
+from persist_ros.formats.readers.tables import recordings
+from persist_ros.formats.readers.tables.column_names import GEOGRAPHIC, METRIC, Axis, axis_of
+from persist_ros.formats.readers.tables.layout import read_table
+from persist_ros.formats.readers.tables.table import Table
 from persist_ros.formats.syntax.text import quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError, explained_by

@@ -7,9 +7,9 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from persist_ros.formats.readers.column_names import GEOGRAPHIC, METRIC, axis_of
 from persist_ros.formats.readers.content import Content, Request
-from persist_ros.formats.readers.table import Table, guess_decimal, is_numeric, parse_number
+from persist_ros.formats.readers.tables.column_names import GEOGRAPHIC, METRIC, axis_of
+from persist_ros.formats.readers.tables.table import Table, guess_decimal, is_numeric, parse_number
 from persist_ros.formats.syntax import caps
 from persist_ros.formats.syntax.text import at_line, check_count, quote
 from persist_ros.model.errors import InputError

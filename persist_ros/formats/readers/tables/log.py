@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persist_ros.formats.readers import log_times
-from persist_ros.formats.readers.column_names import axis_of
 from persist_ros.formats.readers.content import Content
-from persist_ros.formats.readers.table import Table, is_numeric
+from persist_ros.formats.readers.tables import log_times
+from persist_ros.formats.readers.tables.column_names import axis_of
+from persist_ros.formats.readers.tables.table import Table, is_numeric
 from persist_ros.formats.syntax.text import quote
 from persist_ros.model.arrays import Floats
 from persist_ros.model.errors import InputError

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from persist_ros.formats.readers.content import WGS84, Content, Feature
-from persist_ros.formats.readers.table import Table, is_missing, parse_number
+from persist_ros.formats.readers.tables.table import Table, is_missing, parse_number
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import InputError
 

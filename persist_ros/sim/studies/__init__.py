@@ -1,0 +1,4 @@
+"""Experiments on a plan: noise, errors, faults, objectives and learning.
+
+Start with `experiments`.
+"""
