@@ -8,6 +8,7 @@ from functools import cached_property
 from persist_ros.model.plan import RobotPlan
 from persist_ros.model.task import DEFAULT_RESERVE
 from persist_ros.planning.diagnosis.feasibility import STRICT, Overload, Sustained, sustain
+from persist_ros.planning.lingering import linger
 from persist_ros.planning.lp.objectives import Margin, Objective, Peak, Reserve, Shortfall
 from persist_ros.planning.lp.solver import hurried, solve_drivably
 from persist_ros.planning.problem import Problem, Times
@@ -158,7 +159,7 @@ class Choice:
         for _ in range(_RESERVE_ROUNDS):
             found = solve_drivably(Reserve(problem, times, ceiling), times)
             if found is None:
-                break
+                return linger(problem, times, ceiling, AMPLE_RESERVE)
             times = found.times
             if problem.sustained_share(times) > 1 + AMPLE_RESERVE:  # then spend no more than needed
                 found = solve_drivably(Peak(problem, AMPLE_RESERVE), times)

@@ -1,5 +1,6 @@
 """What the planner decides for itself: the reserve, the points served, and what to solve apart."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,14 @@ import pytest
 from persist_ros import InfeasibleError, InputError, evaluate, load_task, plan
 from persist_ros.formats.scenario.loader import parse_task
 from persist_ros.formats.scenario.resources import examples
+from persist_ros.model.footprint import Disk
 from persist_ros.model.path import Path
 from persist_ros.model.robot import Basis, Limits
 from persist_ros.model.site import Site
 from persist_ros.planning.analysis.summary import summarise
 from persist_ros.planning.diagnosis.remedies import apply_remedy
+from persist_ros.planning.lp import lap_time
+from persist_ros.planning.lp.objectives import Reserve
 from test.sites import room
 from test.tasks import SQUARE, reference, simple_task, with_robots
 
@@ -35,6 +39,30 @@ def test_one_robot_buys_all_the_reserve_that_there_is():
     rich = plan(task)
     assert rich.peak == pytest.approx(1.02 * plan(replace(task, reserve=0.05)).peak, rel=1e-4)
     assert plan(replace(task, reserve=share(task, rich) - 0.997)).peak > rich.peak
+
+
+def sweep(reserve):
+    """Lanes over a field that they pass once a lap, with every point at some depth of its own."""
+    lanes = [[x, y] for k, y in enumerate(range(8)) for x in (0, 12)[:: (-1) ** k]]
+    points = np.random.default_rng(0).uniform([1, -0.49], [11, 7.49], (1500, 2))
+    task = simple_task([*lanes, [-1, 7], [-1, 0]], points, 0.001, footprint=Disk(0.5), cells=1000)
+    return replace(with_robots(task, consumption=1.0), reserve=reserve)
+
+
+def test_a_sweep_too_large_for_the_program_buys_reserve_by_lingering(monkeypatch):
+    monkeypatch.setattr(Reserve, "budget", -1)
+    task = sweep(None)
+    lean, rich = plan(sweep(0.05)), plan(task)
+    assert lean.peak < rich.peak <= 1.02 * lean.peak
+    assert share(task, rich) > share(task, lean) + 0.05
+
+
+def test_a_variable_for_the_lap_leaves_the_optimum_as_it_is(monkeypatch):
+    peaks = []
+    for dense in (0, math.inf):
+        monkeypatch.setattr(lap_time, "_DENSE", dense)
+        peaks.append(plan(sweep(0.05)).peak)
+    assert peaks[0] == pytest.approx(peaks[1], rel=1e-6)
 
 
 def test_no_peak_is_spent_where_the_reserve_is_ample():

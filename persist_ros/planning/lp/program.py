@@ -23,6 +23,7 @@ from persist_ros.model.arrays import Bools, Floats, Ints
 from persist_ros.planning.lp.constraints.base import Constraint, Rows
 from persist_ros.planning.lp.forms import Form
 from persist_ros.planning.lp.highs import minimise_last, widened
+from persist_ros.planning.lp.lap_time import minimise_over_lap
 from persist_ros.planning.problem import Times
 
 TOLERANCE = 3e-7  # on rows of about unit size; HiGHS holds them to 1e-7
@@ -121,9 +122,11 @@ class Program:
         limits = np.pad(cuts.limit, (0, inequalities.shape[0] - count))
         cushions = np.full(count if cushion and not self.form.large else 0, cushion)
         equalities = self._equalities @ change
-        result = minimise_last(
-            inequalities, limits, equalities, self._totals, bounds, cushions, self.form.large
-        )
+        program = inequalities, limits, equalities, self._totals, bounds, cushions
+        if layout.robots == 1:
+            result = minimise_over_lap(unknowns.change.shape[1] - 1, *program)
+        else:
+            result = minimise_last(*program, self.form.large)
         if result is None:
             return None
 
