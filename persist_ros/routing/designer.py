@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +14,9 @@ from persist_ros.model.errors import InfeasibleError
 from persist_ros.model.geometry.separation import clear_distance
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
-from persist_ros.planning.planner import plan
+from persist_ros.planning.choice import Choice, OverloadError
+from persist_ros.planning.problem import prepare
+from persist_ros.planning.timetable.search import rough_peak
 from persist_ros.routing.exact import Driven
 from persist_ros.routing.ground.scout import Scout
 from persist_ros.routing.search.budget import Budget
@@ -22,6 +25,7 @@ from persist_ros.routing.team.placing import explain_unserved, place_robots
 from persist_ros.routing.team.sharing import Sharing
 
 _APART = 1.15  # times its peak that a robot may pay to keep off the other robots' routes
+_TIMETABLE_STEPS = 60  # by which two sets of routes are compared; small teams need about 50
 _EXAMPLES = 3  # points named in a warning
 
 
@@ -36,7 +40,7 @@ def design(task: Task, progress: Callable[[str], None] | None = None) -> Task:
     team = _Team(task, budget)
     driven = team.separate()
     if task.coordination == "clock" and (shared := team.shared(driven)):
-        driven = min((driven, shared), key=team.peak)
+        driven = min((shared, driven), key=team.peak)
     warnings = team.check(driven)
     if budget.expired:
         warnings.append(
@@ -101,12 +105,20 @@ class _Team:
         return driven
 
     def peak(self, driven: list[Driven]) -> float:
-        """The planner's peak for these routes, or infinity if it has no plan."""
-        task = self.task_with(driven)
-        try:  # with a set reserve, the planner spends no time on buying more
-            return plan(replace(task, reserve=task.reserve or 0.0), "peak").peak
-        except InfeasibleError:
+        """About a timetable's peak on these routes, or infinity if none is found.
+
+        The search is counted in steps, so that a slow computer chooses the same routes.
+        """
+        problem = prepare(replace(self.task_with(driven), objective="peak"))
+        if len(problem.demand.uncovered):
             return math.inf
+        try:
+            start = Choice(problem).sustained.times
+        except OverloadError:
+            return math.inf
+        reserve, steps = problem.task.reserve or 0.0, itertools.count()
+        found = rough_peak(problem, start, reserve, _TIMETABLE_STEPS, steps.__next__)
+        return math.inf if found is None else found
 
     def task_with(self, driven: list[Driven]) -> Task:
         """The task with these routes."""

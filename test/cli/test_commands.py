@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from persist_ros import load_task
 from test.cli.command import INFEASIBLE, SCENARIO, run, write
 from test.examples import example_cases
 
@@ -18,7 +19,10 @@ def test_every_example_is_checked_planned_and_simulated(example, capsys, tmp_pat
     saved = json.loads((tmp_path / "plan.json").read_text())
     assert saved == {key: planned[key] for key in saved}
     seen = run(capsys, "simulate", example, "--plan", tmp_path / "plan.json", "--json").json
-    assert seen["planned_peak"] == pytest.approx(planned["peak"])
+    if load_task(example).learning:  # its first plan is for a guess, and is then replaced
+        assert seen["replans"]
+    else:
+        assert seen["planned_peak"] == pytest.approx(planned["peak"])
     assert 0.9 * planned["peak"] < seen["peak"] < 1.03 * planned["peak"]
     assert not seen["unstable"]
 

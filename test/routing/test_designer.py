@@ -46,6 +46,13 @@ def test_the_seed_decides_the_route():
     assert np.array_equal(first, again) and not np.array_equal(first, other)
 
 
+def test_a_slow_computer_chooses_the_same_routes_for_a_timetable():
+    task = field(8, 6, *copies(FLYER, 2), coordination="clock", design=Design(0.02))
+    hurried, patient = (design(replace(task, search_time=time)).robots for time in (0.0, 30.0))
+    for one, other in zip(hurried, patient, strict=True):
+        assert np.array_equal(one.path.vertices, other.path.vertices)
+
+
 def test_the_time_limit_leaves_a_route_and_a_warning():
     result = plan(field(8, 8, design=Design(time_limit=0)))
     assert result.points == 81 and "design.time_limit" in result.warnings[0]

@@ -70,10 +70,19 @@ def find_timetable(
     return slotted(fleet, best.draft), warnings
 
 
-def rough_peak(problem: Problem, start: Times, reserve: float, seconds: float) -> float | None:
-    """The peak of the best timetable found in about so many `seconds`; None if there is none."""
+def rough_peak(
+    problem: Problem,
+    start: Times,
+    reserve: float,
+    budget: float,
+    timer: Callable[[], float] = time.monotonic,
+) -> float | None:
+    """The peak of the best timetable found within a `budget`; None if there is none.
+
+    That is in the units of `timer`, which is read about once for each step of the search.
+    """
     fleet, production = Fleet(problem), problem.demand.production
-    clock = _Clock(seconds, seconds, lambda _: None)
+    clock = _Clock(budget, budget, lambda _: None, timer)
     best = _Search(fleet, production * (1 + reserve), fleet.adopted(start), clock).run()
     return best.peak if best and best.sound else None
 
@@ -81,13 +90,19 @@ def rough_peak(problem: Problem, start: Times, reserve: float, seconds: float) -
 class _Clock:
     """Allows a `budget` of seconds to improve a timetable, and its `patience` to find one."""
 
-    def __init__(self, budget: float, patience: float, progress: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        budget: float,
+        patience: float,
+        progress: Callable[[str], None],
+        timer: Callable[[], float] = time.monotonic,
+    ) -> None:
         self._budget, self._patience, self._progress = budget, max(budget, patience), progress
-        self._start, self._next_report = time.monotonic(), 0.0
+        self._timer, self._start, self._next_report = timer, timer(), 0.0
         self.ran_out = False
 
     def may_go_on(self, trial: Trial) -> bool:
-        elapsed = time.monotonic() - self._start
+        elapsed = self._timer() - self._start
         if elapsed >= self._next_report:
             self._next_report = elapsed + _REPORT_EVERY
             state = f"peak {trial.peak:.4g}" if trial.sound else "none yet"
