@@ -23,7 +23,7 @@ def test_every_example_is_checked_planned_and_simulated(example, capsys, tmp_pat
         assert seen["replans"]
     else:
         assert seen["planned_peak"] == pytest.approx(planned["peak"])
-    assert 0.9 * planned["peak"] < seen["peak"] < 1.03 * planned["peak"]
+    assert 0.9 * seen["planned_peak"] < seen["peak"] < 1.03 * seen["planned_peak"]
     assert not seen["unstable"]
 
 
