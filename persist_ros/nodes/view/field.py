@@ -17,7 +17,7 @@ from persist_ros.model.motion import Pose
 from persist_ros.msg import FieldState
 from persist_ros.nodes.support.clouds import cloud_message
 from persist_ros.nodes.view import colours
-from persist_ros.nodes.view.layout import Layout
+from persist_ros.nodes.view.layout import PANEL_WIDTH, Layout
 from persist_ros.nodes.view.legend import ROW, figure
 from persist_ros.nodes.view.plan import top_level
 from persist_ros.nodes.view.sheet import LETTERS, Layer, Place, Sheet, Tiles, box
@@ -92,7 +92,8 @@ def _draw_robot(sheet: Sheet, index: int, robot: Figure) -> None:
         return
     paint, unit = colours.robot_colour(index), sheet.layout.unit
     for outline in robot.outlines:
-        sheet.ring("footprints", outline, 0.3, paint, Layer.FOOTPRINTS)
+        if len(sides := _west_of(outline, sheet.layout.panel(-PANEL_WIDTH / 2, 0)[0])):
+            sheet.lines("footprints", sides, 0.3, paint, Layer.FOOTPRINTS)
     size = max(robot.size, _LEAST_BODY * unit)
     place = robot.pose.x, robot.pose.y
     sheet.disc("robots", place, 1.1 * size / unit, colours.SHADOW, Layer.SHADOWS)
@@ -104,6 +105,16 @@ def _draw_robot(sheet: Sheet, index: int, robot: Figure) -> None:
     card = box(-1, -1, 1, 1) * half + (x, y)
     sheet.patches("names", card[None], colours.SHADOW, Layer.LABELS)
     sheet.text("names", (x, y), label, paint)
+
+
+def _west_of(outline: Floats, edge: float) -> Floats:
+    """(k, 2, 2) the sides of an outline, cut off at the x of `edge` to keep the legend clear."""
+    sides = np.stack([outline, np.roll(outline, -1, axis=0)], axis=1)
+    sides = sides[sides[:, :, 0].min(axis=1) < edge]
+    side, end = np.nonzero(sides[:, :, 0] > edge)
+    inner, step = sides[side, 1 - end], sides[side, end] - sides[side, 1 - end]
+    sides[side, end] = inner + step * (edge - inner[:, :1]) / step[:, :1]
+    return sides
 
 
 def _draw_readout(sheet: Sheet, state: FieldState, contacts: int) -> None:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from persist_ros.planning.analysis.evaluation import Evaluation
 
 _REPEAT = 2.0  # seconds; RViz's Reset button forgets the markers, and does not ask for them again
+_STRIPE = 6.0  # units of a shared course that have one robot's colour
 _MAX_COURSE_POINTS, _MAX_UNSERVED_TILES = 1000, 4096
 
 
@@ -75,17 +76,23 @@ def top_level(planned_peak: float) -> float:
 
 
 def _draw_courses(sheet: Sheet, legend: Legend, robots: Sequence[RobotPlan]) -> None:
-    """Each course in its robot's colour, with a core that is shaded by the speed."""
+    """Each course in its robot's colour, or its robots' in turn, round a core shaded by speed."""
     top = max(float(robot.speeds.max()) for robot in robots)
+    courses = [robot.path.vertices.tobytes() for robot in robots]
     for index, robot in enumerate(robots):
+        sharing = [other for other, course in enumerate(courses) if course == courses[index]]
+        stripe = _STRIPE * sheet.layout.unit
         arcs = np.union1d(robot.path.arcs, robot.edges)
         if len(arcs) > _MAX_COURSE_POINTS:
             arcs = np.linspace(0, robot.path.length, _MAX_COURSE_POINTS)
-        cells = np.searchsorted(robot.edges, (arcs[:-1] + arcs[1:]) / 2) - 1
+        middles = (arcs[:-1] + arcs[1:]) / 2
+        cells = np.searchsorted(robot.edges, middles) - 1
         speeds = robot.speeds[np.clip(cells, 0, len(robot.speeds) - 1)]
         places = robot.path.position_at(arcs)
         lift = index / len(robots)  # lines at one height would flicker where they cross
-        sheet.ribbon("courses", places, 1.0, colours.robot_colour(index), Layer.COURSES + lift)
+        turns = (middles // stripe).astype(int) % len(sharing)
+        paint = [colours.robot_colour(sharing[turn]) for turn in turns.tolist()]
+        sheet.ribbon("courses", places, 1.2, paint, Layer.COURSES + lift)
         shades = colours.SPEEDS.colours(speeds / top)
         sheet.ribbon("routes", places, 0.5, shades, Layer.SPEEDS + lift)
     legend.title("planned speed, m/s")

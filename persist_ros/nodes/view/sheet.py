@@ -88,10 +88,6 @@ class Sheet:
         corners = np.column_stack([left[:-1], right[:-1], right[1:], left[1:]])
         self.patches(group, np.dstack([corners.real, corners.imag]), paint, layer)
 
-    def ring(self, group: str, corners: Floats, width: float, paint: Paint, layer: float) -> None:
-        """A closed line through (k, 2) corners."""
-        self.lines(group, np.stack([corners, np.roll(corners, -1, 0)], 1), width, paint, layer)
-
     def triangles(self, group: str, corners: Floats, paint: Paint, layer: float) -> None:
         """Filled triangles with (k, 3, 2) corners."""
         if not isinstance(paint, list):  # RViz lights those that have no colour for each corner

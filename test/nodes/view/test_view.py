@@ -26,7 +26,7 @@ from persist_ros.nodes.support.conversions import packed
 from persist_ros.nodes.support.quaternions import to_matrix
 from persist_ros.nodes.view.colours import LEVELS, RATES, SPEEDS
 from persist_ros.nodes.view.field import MAX_TILES, FieldView, Figure
-from persist_ros.nodes.view.layout import Layout
+from persist_ros.nodes.view.layout import PANEL_WIDTH, Layout
 from persist_ros.nodes.view.plan import PlanView
 from persist_ros.nodes.view.sheet import Sheet
 from persist_ros.nodes.view.site import MAX_BLOCKS, draw_site
@@ -110,6 +110,23 @@ def test_a_running_team_is_drawn(ros, tmp_path):
     assert rows[:, :2].tolist() == scenarios.team()["field"]["points"]
     assert rows[:, 3].tolist() == list(state.levels)
     assert np.isin(rows.view("<u4")[:, 4], LEVELS.packed).all()
+
+
+def test_a_wide_footprint_stops_short_of_the_legend():
+    points, outline = np.array([[0.0, 0.0], [10, 10]]), np.array([[8, 3], [20, 5], [8, 7.0]])
+    robot = Figure("r", 0.5, Pose(10, 5, 0), [outline])
+    (footprint,) = drawn(field_markers(points, None, [0, 0], robot))["footprints"]
+    edge = Layout.around(points).panel(-PANEL_WIDTH / 2, 0)[0]
+    assert places(footprint)[:, 0].max() == pytest.approx(edge)
+    assert max(Polygon(outline).exterior.distance(Point(at)) for at in places(footprint)) < 1e-9
+
+
+def test_a_shared_course_shows_the_colour_of_each_of_its_robots():
+    task = simple_task(SQUARE, [[5, 0]], 0.001)
+    task = replace(task, robots=tuple(replace(task.robots[0], name=name) for name in "ab"))
+    plan = persist_ros.plan(task)
+    markers = PlanView.prepare(task, plan, persist_ros.evaluate(task, plan.robots), MAP)
+    assert len({lightness(shade) for shade in drawn(markers)["courses"][-1].colors}) == 2
 
 
 @pytest.mark.parametrize(("side", "spacing"), [(20, (2.0, 2.0)), (400, (2.0, 2.0)), (400, None)])
