@@ -54,6 +54,11 @@ def show_progress(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as `1 lap` or `2 laps`."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def _finite(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}

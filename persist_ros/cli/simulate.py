@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import persist_ros
 from persist_ros.cli import common
-from persist_ros.cli.output import print_json, show_progress, warn
+from persist_ros.cli.output import counted, print_json, show_progress, warn
 
 if TYPE_CHECKING:
     from persist_ros.sim.closed_loop import Simulation
@@ -65,7 +65,8 @@ def run(args: argparse.Namespace) -> int:
     for robot in result.robots:
         timed = "" if math.isnan(robot.lap_time) else f" of {robot.lap_time:.4g} s"
         print(
-            f"  {robot.name}: {robot.laps} laps{timed} (planned {robot.planned_lap_time:.4g} s), "
+            f"  {robot.name}: {counted(robot.laps, 'lap')}{timed} "
+            f"(planned {robot.planned_lap_time:.4g} s), "
             f"{robot.rms_error:.2g} m RMS and at most {robot.max_error:.2g} m from the course"
         )
         if robot.concern:

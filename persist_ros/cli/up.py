@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import persist_ros
 from persist_ros.cli.common import make_plan, positive
-from persist_ros.cli.output import print_json, show_progress, warn, warn_all
+from persist_ros.cli.output import counted, print_json, show_progress, warn, warn_all
 from persist_ros.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -173,7 +173,7 @@ def _observed(plan: Plan, outcome: Outcome) -> dict[str, Any]:
 def _print(summary: dict[str, Any], timetable: bool) -> None:
     print(f"Ran {summary['duration']:.1f} s of the field in {summary['wall_time']:.1f} s.")
     for robot in summary["robots"]:
-        line = f"{robot['laps'] or 0} laps"
+        line = counted(robot["laps"] or 0, "lap")
         if robot["laps"]:
             line += f", the last in {robot['lap_time']:.2f} s (planned {robot['period']:.2f} s)"
         if robot["state"] != "tracking":
@@ -190,7 +190,7 @@ def _print(summary: dict[str, Any], timetable: bool) -> None:
     if not summary["steady"]:
         observed += " so far; steady state takes two laps or more"
     if unstable := summary["top_speed_unstable_points"]:
-        plain = f"grows without bound at {unstable} point{'s' * (unstable > 1)}"
+        plain = f"grows without bound at {counted(unstable, 'point')}"
     elif len(summary["robots"]) > 1:
         plain = f"up to {plain}"
     print(f"Observed peak: {observed}")

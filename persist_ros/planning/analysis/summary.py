@@ -92,6 +92,11 @@ class Summary:
             )
         if abs(gain - 1) < _SAME:
             return f"{opening} the peak would be the same: choosing speeds gains nothing here."
+        if gain < 1 and self.robots[0].slot:
+            return (
+                f"{opening} the peak could reach {plain.peak:.4g}. The timetable's is higher, "
+                "since it keeps the robots apart and leaves them speed to catch up with."
+            )
         if gain < 1 and plain.production_tolerance < self.planned.production_tolerance:
             return (
                 f"{opening} the peak would be {plain.peak:.4g}: these speeds do not lower it, "
