@@ -18,6 +18,7 @@ from persist_ros.model.plan import RobotPlan
 from persist_ros.planning.lp.rows import worst_offenders
 from persist_ros.planning.problem import Problem, Times
 from persist_ros.planning.timetable.descent import Descent
+from persist_ros.planning.timetable.even import evened, stretched_to
 from persist_ros.planning.timetable.fleet import Draft, Fleet
 from persist_ros.planning.timetable.phasing import choose_phases, evenly_spaced, lap_counts
 from persist_ros.planning.timetable.refusal import refusal
@@ -135,7 +136,7 @@ class _Search:
             if best and (best.sound or not self._clock.may_go_on(best)):
                 break
             best = self._better(best, self._finished(descent, judge.points))
-        return best
+        return evened(self._judge(self._all), best) if best and best.sound else best
 
     def _begun(self, judge: Judge, drafts: Iterator[Draft], begun: list[Descent]) -> list[Descent]:
         """The descents already `begun`, and a few steps from each of `drafts`; the best first."""
@@ -178,7 +179,7 @@ class _Search:
             for laps in ways[:_LAP_COUNTS]:
                 periods = min((laps * wanted).max(), (laps * self._slowest).min()) / laps
                 limits = times, periods, problem.fastest, problem.slowest
-                stretched = list(map(_stretched, *limits))
+                stretched = list(map(stretched_to, *limits))
                 yield Draft(stretched, evenly_spaced(fleet.routes, periods), laps)
 
     def _finished(self, descent: Descent, working: Ints) -> Trial:
@@ -222,14 +223,3 @@ class _Search:
 
     def _judge(self, points: Ints) -> Judge:
         return Judge(self._fleet, self._needed, points, self._scale, self._lap)
-
-
-def _stretched(times: Floats, period: float, fastest: Floats, slowest: Floats) -> Floats:
-    """`times`, scaled alike as far as the speed limits allow, so that they add up to `period`."""
-    low, high = (fastest / times).min(), (slowest / times).max()
-    for _ in range(60):
-        factor = (low + high) / 2
-        short = np.clip(factor * times, fastest, slowest).sum() < period
-        low, high = (factor, high) if short else (low, factor)
-    stretched: Floats = np.clip(high * times, fastest, slowest)
-    return stretched

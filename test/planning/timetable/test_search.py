@@ -172,3 +172,11 @@ def test_planning_again_gives_the_same_timetable():
     task, first = crossing()
     second = plan(task)
     assert [robot.slot for robot in first.robots] == [robot.slot for robot in second.robots]
+
+
+def test_a_robot_with_time_to_spare_drives_evenly():
+    far = robot("far", ring(40.0, radius=4.0), consumption=20.0)
+    task = team(robot("near", ring()), far)
+    task = replace(task, production=np.where(task.points[:, 0] > 20, 0.001, 0.02))
+    speeds = plan(task).robots[1].speeds
+    assert speeds.max() < 1.3 and np.ptp(speeds) < 1e-6
