@@ -11,6 +11,9 @@ PYTEST = $(RUN) $(VENV)/bin/python -m pytest
 PERSIST_ROS = $(RUN) $(VENV)/bin/persist-ros
 INPUTS = CMakeLists.txt package.xml pyproject.toml setup.py msg $(wildcard msg/*.msg)
 
+# Or every node that a test starts would compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 # Nothing started from here may reach a real robot.
 export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
 unexport ROS_STATIC_PEERS ROS_DISCOVERY_SERVER
@@ -65,7 +68,10 @@ lint: install
 test: install
 	$(PYTEST) -n $(JOBS) --dist worksteal $(TESTS)
 
-test-hosts test-long test-packaging: test-%: install
+test-long: install
+	$(PYTEST) -m long -n $(JOBS) --dist worksteal $(TESTS)
+
+test-hosts test-packaging: test-%: install
 	$(PYTEST) -m $*
 
 # The node tests on the Jazzy wheels, with the types of message fields checked as Humble does.

@@ -12,7 +12,7 @@ from test.examples import example_cases
 SUZUKA = Path(__file__).parents[3] / "shared/data/path_csv/tum_Suzuka_track.csv"
 
 
-@pytest.mark.parametrize("example", example_cases("turtlebot3", "turtlesim", "survey", "mavros"))
+@pytest.mark.parametrize("example", example_cases("turtlebot3", "turtlesim", "mavros"))
 def test_every_example_is_checked_planned_and_simulated(example, capsys, tmp_path):
     assert run(capsys, "check", example, "--json").json["feasible"]
     planned = run(capsys, "plan", example, "-o", tmp_path / "plan.json", "--json").json

@@ -51,6 +51,7 @@ def test_the_result_depends_on_no_speedup_order_of_starting_or_stall(tmp_path):
     assert state.peak > 0 and status.laps >= 2
 
 
+@pytest.mark.long
 def test_goes_on_without_a_dead_controller_and_takes_it_back(ros, tmp_path):
     file = scenarios.write(tmp_path, scenarios.team())
     specs = {spec.name: spec for spec in describe(load_task(file), str(file), speedup=5)}

@@ -80,6 +80,7 @@ def test_the_page_works_in_a_browser_and_text_stays_text(capsys, tmp_path):
     assert seen["played"] > 150
 
 
+@pytest.mark.long
 def test_a_million_points_stay_under_10_mb_and_need_no_network():
     side = np.linspace(0, 10, 1000)
     points = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)

@@ -62,6 +62,7 @@ def test_runs_every_shipped_example(ros, name):
         assert robot["state"] == "tracking"
 
 
+@pytest.mark.long
 def test_simulates_every_preset_whatever_its_wiring(ros, tmp_path):
     links = [preset["ros"] for preset in PRESETS.values()]
     links.append({"namespace": "", "pose_type": "tf", "start": [1, 2, 3]})
