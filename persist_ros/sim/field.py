@@ -95,7 +95,7 @@ class Field:
         ahead = (east * cos + north * sin)[:, None]
         rear, front = footprint.chords(north * cos - east * sin)
         enters, leaves = ahead - front, ahead - rear  # in metres from the middle of the step
-        if sight is None:
+        if sight is None or not len(near):
             covered = np.maximum(np.minimum(leaves, half) - np.maximum(enters, -half), 0.0)
             return self._order[near], covered.sum(axis=1) / (2 * half)
 
