@@ -43,7 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="end after S simulated seconds (real ones on real robots); default: at Ctrl-C",
     )
     length.add_argument(
-        "--laps", type=positive, metavar="N", help="end after N planned laps of the slowest robot"
+        "--laps",
+        type=positive,
+        metavar="N",
+        help="end after N planned laps of the slowest robot, or N cycles of a timetable",
     )
     parser.add_argument("--plan", metavar="FILE", help="start with this plan in place of planning")
     parser.add_argument(
@@ -53,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Check and plan, so that nothing moves on bad input, and only then start the nodes."""
+    from persist_ros.model.plan import cycle
     from persist_ros.nodes.bringup import discovery, graph
     from persist_ros.nodes.support import wiring
 
@@ -64,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     wiring.check_origin(task.origin, args.scenario)
     observe = _import_observer().observe
     plan = _get_plan(task, args.plan)
-    duration = args.duration or (args.laps or 0.0) * max(robot.period for robot in plan.robots)
+    duration = args.duration or (args.laps or 0.0) * cycle(plan.robots)
     summary = _expected(task, plan)
     if not math.isfinite(summary["planned_peak"]):
         warn("this plan does not keep this scenario's field bounded")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -106,6 +107,11 @@ class RobotPlan:
     def period(self) -> float:
         """The seconds that a lap takes (T), with its halts."""
         return float(self.times[-1])
+
+
+def cycle(robots: Sequence[RobotPlan]) -> float:
+    """The seconds in which a timetable repeats, or else in the longest lap."""
+    return max(robot.slot.cycle if robot.slot else robot.period for robot in robots)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from matplotlib.collections import PolyCollection
 from PIL import Image
 
 from persist_ros.formats.syntax.atomic import write_atomically
-from persist_ros.model.plan import Plan
+from persist_ros.model.plan import Plan, cycle
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.report import drawing, film
@@ -32,9 +32,7 @@ def save_animation(task: Task, plan: Plan, file: str | Path, lag: float | None) 
     planned = evaluate(task, plan.robots)
     tiles = tile(task, planned.peaks, _TILES)
     drivers = tracked(task, plan.robots, lag)
-    frames = film.shoot(
-        task, World(task, drivers, tiles.mask(task)), film.cycle(plan.robots), _FRAMES
-    )
+    frames = film.shoot(task, World(task, drivers, tiles.mask(task)), cycle(plan.robots), _FRAMES)
     top = max(float(frame.level.max()) for frame in frames) or 1.0
 
     figure, axes = map_figure(task, plan.robots)

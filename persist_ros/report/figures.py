@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from persist_ros.formats.syntax.atomic import write_atomically
 from persist_ros.model.arrays import Ints
 from persist_ros.model.diagnosis import Diagnosis
-from persist_ros.model.plan import RobotPlan
+from persist_ros.model.plan import RobotPlan, cycle
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import drawing, film, panels
@@ -110,7 +110,7 @@ def history_figure(summary: Summary) -> Figure:
     """The field over time at the worst points, under the plan and at top speed."""
     task, points = summary.task, _telling_points(summary)
     mask = np.isin(np.arange(len(task.points)), points)
-    duration = _HISTORY_LAPS * film.cycle(summary.robots)
+    duration = _HISTORY_LAPS * cycle(summary.robots)
     figure = new_figure(8.5, 1.0 + 1.7 * len(points))
     rows = figure.subplots(len(points), sharex=True, squeeze=False)[:, 0]
     for label, robots, style in (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.geometry.sight import Sight
 from persist_ros.model.motion import Pose
-from persist_ros.model.plan import RobotPlan
+from persist_ros.model.plan import RobotPlan, cycle
 from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.sim.collisions import starting_moments
@@ -26,11 +26,6 @@ class Frame(NamedTuple):
     level: Floats
     poses: Sequence[Pose]
     footprints: list[list[Floats]]
-
-
-def cycle(robots: Sequence[RobotPlan]) -> float:
-    """The seconds in which a timetable repeats, or else in the longest lap."""
-    return max(robot.slot.cycle if robot.slot else robot.period for robot in robots)
 
 
 def ideal(task: Task, robots: Sequence[RobotPlan]) -> list[Ideal]:

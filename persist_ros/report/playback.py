@@ -10,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from persist_ros.model.arrays import Floats
+from persist_ros.model.plan import cycle
 from persist_ros.model.robot import Robot
 from persist_ros.planning.analysis.summary import Summary
 from persist_ros.report import drawing, film
@@ -28,7 +29,7 @@ def playback(summary: Summary) -> dict[str, Any]:
     task, plans, peak = summary.task, summary.robots, summary.planned.peak
     tiles = tile(task, summary.planned.peaks, _TILES)
     world = film.ideal_world(task, plans, tiles.mask(task))
-    frames = film.shoot(task, world, film.cycle(plans), _FRAMES)
+    frames = film.shoot(task, world, cycle(plans), _FRAMES)
     levels, poses = np.array([f.level for f in frames]), np.array([f.poses for f in frames])
 
     figure, axes = map_figure(task, plans)

@@ -41,9 +41,21 @@ def test_a_teams_field_stays_within_the_plan(ros, tmp_path):
     assert up.log.count("WARN") == up.log.count("the first was of r0 and r1") >= 1
 
 
+def test_laps_on_a_timetable_are_its_cycles(ros, tmp_path):
+    slow = scenarios.robot("slow", speed={"min": 0.9, "max": 1.05})
+    quick = scenarios.robot("quick", 5.0, speed={"min": 1.35, "max": 1.575})
+    field = {"points": [[0, 1], [5, 1]], "production": 0.02}
+    scenario = {"version": 1, "coordination": "clock", "field": field, "robots": [slow, quick]}
+    summary = ros.summary(ros.up(scenarios.write(tmp_path, scenario), "--speedup", 99, "--laps", 3))
+    slower, quicker = (robot["period"] for robot in summary["robots"])
+    assert 2 * slower == pytest.approx(3 * quicker)
+    assert summary["duration"] == pytest.approx(3 * 2 * slower, abs=0.1)
+    assert summary["steady"]
+
+
 @pytest.mark.long
 def test_the_demo_keeps_its_promise_without_a_warning(ros):
-    up = ros.up("office", "--speedup", 100, "--laps", 2.3)
+    up = ros.up("office", "--speedup", 100, "--laps", 2.4)
     summary = ros.summary(up, timeout=900)
     assert summary["steady"]
     assert summary["peak"] == pytest.approx(summary["planned_peak"], rel=0.03)
