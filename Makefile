@@ -48,17 +48,19 @@ ifdef OVERLAY
 endif
 	touch $@
 
+# The report is written while the robots drive.
 demo: install
 	@mkdir -p $(DEMO_OUTPUT)
 	@$(PERSIST_ROS) plan office -o $(DEMO_PLAN) --plot $(DEMO_OUTPUT)/plan.png
-	@$(PERSIST_ROS) report office --plan $(DEMO_PLAN) -o $(DEMO_OUTPUT)/report.html
-	@if $(RUN) $(VENV)/bin/python -c 'import rclpy' 2>/dev/null; then \
+	@echo "Writing $(DEMO_OUTPUT)/report.html"
+	@$(PERSIST_ROS) report office --plan $(DEMO_PLAN) -o $(DEMO_OUTPUT)/report.html >/dev/null & \
+	if $(RUN) $(VENV)/bin/python -c 'import rclpy' 2>/dev/null; then \
 		export ROS_DOMAIN_ID=$$((215 + $$$$ % 18)); \
-		$(PERSIST_ROS) up office --plan $(DEMO_PLAN) --speedup 50 --laps 2.3; \
+		$(PERSIST_ROS) up office --plan $(DEMO_PLAN) --speedup 100 --laps 2.4; \
 	else \
 		echo "There is no ROS here (see docs/install.md), so this is the offline simulator."; \
 		$(PERSIST_ROS) simulate office --plan $(DEMO_PLAN); \
-	fi
+	fi && wait $$!
 
 lint: install
 	$(VENV)/bin/python -m ruff check

@@ -4,7 +4,6 @@ title: Three robots on an office floor
 site:
   keep_out: [[[0.2, 11.2], [2.0, 11.2], [2.0, 12.8], [0.2, 12.8]]]  # the stairs
 coordination: clock
-design: {effort: 0.25}  # a short search, to keep the demo quick
 field:
   map: {file: office/map.yaml, spacing: 0.5}
   production:

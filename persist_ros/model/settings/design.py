@@ -9,7 +9,7 @@ from persist_ros.model.settings.options import check_options, option
 
 @dataclass(frozen=True)
 class Design:
-    """The settings of the search. The same settings give the same routes."""
+    """The settings of the search. On one computer, the same settings give the same routes."""
 
     effort: float = option(
         1.0, "Multiplies the number of steps that the search takes.", between=(0.0, 1000.0)
