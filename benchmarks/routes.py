@@ -31,6 +31,7 @@ from test.routing.buildings import building, copies, indoors
 from test.tasks import reference, with_robots
 
 CASES = File(__file__).parents[2] / "shared/cases/routes"
+_SEEDS = 4
 
 
 class Run(NamedTuple):
@@ -50,6 +51,12 @@ class Run(NamedTuple):
 def _run(task: Task) -> Run:
     with multiprocessing.get_context("spawn").Pool(1) as fresh:
         return fresh.apply(_measured, (replace(task, design=replace(task.design, time_limit=1e6)),))
+
+
+def _worst_seed(task: Task) -> Run:
+    """The run with the highest peak, since another processor's routes are as another seed's."""
+    seeded = (replace(task, design=replace(task.design, seed=seed)) for seed in range(_SEEDS))
+    return max(map(_run, seeded), key=lambda run: run.plan.peak)
 
 
 def _measured(task: Task) -> Run:
@@ -78,10 +85,10 @@ def survey() -> Iterator[Row]:
     """The reference survey with all its points, without limits and with them."""
     task = with_robots(reference("aerial"), path=None, cells=None)
     task = replace(task, ignore_unreachable=False, reserve=0.01)
-    run = _run(task)
-    yield from run.rows("Survey, designed route", run.plan.peak, "peak", most=43)
+    run = _worst_seed(task)
+    yield from run.rows(f"Survey, the worst of {_SEEDS} seeds", run.plan.peak, "peak", most=43)
     task = with_robots(task, limits=Limits(acceleration=1.5, yaw_rate=0.5))
-    run, mown = _run(task), min(_lawnmowers(task))
+    run, mown = _worst_seed(task), min(_lawnmowers(task))
     case = f"Survey with limits: {run.plan.peak:.3g}, and the best lawnmower {mown:.4g}"
     yield from run.rows(case, run.plan.peak / mown, "× lawnmower", most=0.5)
     delivered = simulate(task, run.plan).peak / run.plan.peak

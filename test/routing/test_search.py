@@ -12,13 +12,17 @@ from persist_ros import evaluate
 from persist_ros.model.footprint import Disk, Polygon
 from persist_ros.model.geometry.obstacles import Obstacles
 from persist_ros.model.path import Path
+from persist_ros.model.robot import Limits, Robot, Speed
 from persist_ros.model.site import Site
+from persist_ros.model.task import Task
 from persist_ros.routing.draft.ordering import join_pieces
 from persist_ros.routing.draft.tour import shortest_tour
+from persist_ros.routing.exact import drive
 from persist_ros.routing.ground.floor import Floor
 from persist_ros.routing.ground.legs import fold, legs_through
 from persist_ros.routing.ground.places import to_places, to_points
 from persist_ros.routing.ground.roadmap import Roadmap
+from persist_ros.routing.ground.turns import Turns
 from persist_ros.routing.team.placing import place_robots
 from test.sites import free_floor, random_site, room, true_gap
 from test.tasks import SQUARE, robot_plan, simple_task, with_robots
@@ -47,6 +51,18 @@ def test_the_model_of_the_field_is_the_planners(footprint):
     stable = np.isfinite(exact)
     assert 100 < stable.sum() < 200 and np.array_equal(balance.whole < 0, stable)
     assert balance.peaks()[stable] == pytest.approx(exact[stable], rel=1e-3)
+
+
+@pytest.mark.parametrize("width", [400, 100, 20, 2])
+def test_a_sharp_corner_costs_the_search_what_it_costs_the_planner(width):
+    limits = Limits(acceleration=1.5, yaw_rate=0.5)
+    robot = Robot("uav", None, Disk(133), 5.0, Speed(1.5, 15.0), limits=limits)
+    task = Task(np.array([[0.0, 0.0], [400.0, 0.0]]), 0.01, (robot,))
+    (scout,) = place_robots(task, [robot], task.production > 0)
+    legs = lap(np.array([[0, 0], [400, 0], [400, width]]), robot.speed.max)
+    expected = sum(leg.seconds for leg in legs) + Turns(robot, scout.floor).total(legs)
+    problem = drive(task, robot, [leg.start for leg in legs]).problem
+    assert expected == pytest.approx(problem.plans(problem.fastest)[0].period, rel=0.15)
 
 
 @pytest.mark.parametrize("seed", range(4))

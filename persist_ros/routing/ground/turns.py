@@ -57,11 +57,12 @@ class Turns:
         angle = abs(cmath.phase(leaving * arriving.conjugate()))
         tidy = _TIDY * self._reach / self._top * (angle + _VERTEX)
         radius = self._room(arriving, here, leaving, angle) if self._widest and angle > 1e-6 else 0
+        delay = tidy + self._slowing(angle, radius)
         if self.least_radius and angle > 1e-6 and radius < self._tightest:
             circle = math.tau * self._tightest / self._top
             lack = 1.5 - radius / self._tightest
-            return tidy + circle * lack * (1.0 if self._floor.open else _NO_ROOM)
-        return tidy + self._slowing(angle, radius)
+            delay += circle * lack * (1.0 if self._floor.open else _NO_ROOM)
+        return delay
 
     def _slowing(self, angle: float, radius: float) -> float:
         """The delay of an arc of `radius`, or of a turn on the spot if that is quicker."""
