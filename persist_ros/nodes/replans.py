@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 
 from persist_ros.model.errors import InputError, PersistError
 from persist_ros.model.learning import Estimate
+from persist_ros.model.motion import Pose
 from persist_ros.model.plan import Plan, RobotPlan
 from persist_ros.model.robot import Robot
 from persist_ros.model.settings.link import resolve
@@ -23,42 +24,52 @@ from persist_ros.nodes.support.plans import PlanPublisher
 from persist_ros.nodes.support.runtime import LATCHED, NEWEST, PersistNode
 from persist_ros.replanning import routes
 from persist_ros.replanning.best_effort import promised
+from persist_ros.replanning.junction import Junction
 from persist_ros.replanning.policy import Replanner, describe_losing
 
 
 class Courier:
-    """Sends one `robot` its plans. A route that is designed anew waits until the robot is near."""
+    """Sends one `robot` its plans. A route that is designed anew waits for its junction."""
 
     def __init__(self, node: PersistNode, robot: Robot) -> None:
         self._publisher, self._robot = PlanPublisher(node, robot.namespace), robot
         self._driven: RobotPlan | None = None
         self._pending: tuple[RobotPlan, Callable[[], None]] | None = None
+        self._junction: Junction | None = None
         self._waits = robot.path is None
         if self._waits:
             topic = resolve(robot.namespace, "status")
             node.create_subscription(ControllerStatus, topic, self._on_status, NEWEST)
 
     def check(self, robot: RobotPlan) -> None:
-        """Refuse a designed course that the robot would never come near."""
-        if self._waits and self._driven and not routes.can_join(self._driven, robot, self._robot):
-            problem = "would be too far from its new course ever to join it"
+        """Refuse a designed course that the robot could never get on to."""
+        junction = self._junction_to(robot)
+        if junction and not junction.possible:
+            problem = "is never near enough to its new course, or facing the right way, to join it"
             raise InputError(robot.name, problem, "Stop it, move it and restart the planner.")
 
     def send(self, robot: RobotPlan, plan: Plan, header: Header) -> None:
         """Publish the `robot`'s part of `plan`, now or when it can be taken up without a stop."""
         self._pending = robot, partial(self._publisher.publish, robot, plan, header)
-        if not (self._waits and self._driven) or routes.is_same(self._driven, robot):
+        self._junction = self._junction_to(robot)
+        if not self._junction:
             self._deliver()
 
+    def _junction_to(self, robot: RobotPlan) -> Junction | None:
+        if not (self._waits and self._driven) or routes.is_same(self._driven, robot):
+            return None
+        return Junction(self._driven, robot, self._robot)
+
     def _on_status(self, status: ControllerStatus) -> None:
-        if self._pending and self._driven and math.isfinite(status.arc):
-            x, y = self._driven.path.position_at(status.arc).tolist()
-            if routes.is_near(self._pending[0], self._robot, x, y):
+        if self._junction and self._driven and math.isfinite(status.arc):
+            path = self._driven.path
+            x, y = path.position_at(status.arc).tolist()
+            if self._junction.is_reached(Pose(x, y, float(path.heading_at(status.arc)))):
                 self._deliver()
 
     def _deliver(self) -> None:
         assert self._pending is not None
-        (self._driven, publish), self._pending = self._pending, None
+        (self._driven, publish), self._pending, self._junction = self._pending, None, None
         publish()
 
 

@@ -11,7 +11,7 @@ from persist_ros.model.arrays import Floats, Ints
 from persist_ros.model.learning import Estimate, Learning
 from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
-from persist_ros.planning.analysis.evaluation import evaluate, in_task_order
+from persist_ros.planning.analysis.evaluation import evaluate
 from persist_ros.replanning import routes
 from persist_ros.replanning.best_effort import plan_for, with_rates
 
@@ -96,9 +96,8 @@ class Replanner:
 
     def _candidate(self, estimate: Estimate) -> Plan:
         if self._options.reroute and routes.may_change(self._task):
-            plan = plan_for(self._task, estimate)
-            old = in_task_order(self._task, self.plan.robots)
-            if all(map(routes.can_join, old, plan.robots, self._task.robots)):
+            designed = plan_for(self._task, estimate)
+            if plan := routes.joinable(self._task, self.plan, designed, estimate):
                 self._rerouted = plan
                 return plan
         return plan_for(self._kept, estimate)

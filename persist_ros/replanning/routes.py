@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from persist_ros.model.errors import PersistError
+from persist_ros.model.learning import Estimate
+from persist_ros.model.path import Path
 from persist_ros.model.plan import Plan, RobotPlan
-from persist_ros.model.robot import Robot
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import in_task_order
-
-_SAMPLES = 4000  # places on a course
+from persist_ros.replanning.best_effort import plan_for
+from persist_ros.replanning.junction import Junction
 
 
 def keeping(task: Task, plan: Plan, before: Task | None = None) -> Task:
@@ -41,20 +42,29 @@ def is_same(old: RobotPlan, new: RobotPlan) -> bool:
     return np.array_equal(old.path.vertices, new.path.vertices)
 
 
-def is_near(new: RobotPlan, robot: Robot, x: float, y: float) -> bool:
-    """Whether a robot at (`x`, `y`) could take up the `new` plan without stopping."""
-    return bool(new.path.project(x, y)[1].min() <= _nearness(new, robot))
-
-
-def can_join(old: RobotPlan, new: RobotPlan, robot: Robot) -> bool:
-    """Whether a robot on the `old` course ever comes near the `new` one."""
-    ours, theirs = (
-        plan.path.position_at(np.linspace(0, plan.path.length, _SAMPLES)) for plan in (old, new)
+def joinable(task: Task, old: Plan, new: Plan, estimate: Estimate) -> Plan | None:
+    """`new`, or a plan with some of its routes reversed, if every robot merges into it smoothly."""
+    rough = _rough(task, old, new)
+    if not rough:
+        return new
+    designed = {robot.name for robot in task.robots if robot.path is None}
+    kept = keeping(task, new)
+    robots = (
+        replace(robot, path=Path(robot.path.vertices[::-1]))
+        if robot.path and robot.name in rough & designed
+        else robot
+        for robot in kept.robots
     )
-    return bool(cKDTree(theirs).query(ours)[0].min() <= _nearness(new, robot) / 2)
+    try:
+        turned = plan_for(replace(kept, robots=tuple(robots)), estimate)
+    except PersistError:
+        return None
+    # A footprint that lies to one side covers other points on the way back.
+    return None if turned.points < new.points or _rough(task, old, turned) else turned
 
 
-def _nearness(plan: RobotPlan, robot: Robot) -> float:
-    """Well inside the distance at which a controller stops, and with no room for a wall between."""
-    near = robot.tuning.farthest(float(plan.max_speeds.max()), plan.limits.turning_radius) / 2
-    return near if plan.obstacles is None else min(near, 2 * plan.berth)
+def _rough(task: Task, old: Plan, new: Plan) -> set[str]:
+    """The names of the robots that would have to stop to change their course."""
+    before, after = (in_task_order(task, plan.robots) for plan in (old, new))
+    changes = zip(before, after, task.robots, strict=True)
+    return {change[2].name for change in changes if not Junction(*change).smooth}

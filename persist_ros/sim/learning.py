@@ -10,12 +10,13 @@ import numpy as np
 from persist_ros.learning.learner import LOOKS_A_LAP, Learner
 from persist_ros.model.arrays import Bools, Floats
 from persist_ros.model.errors import PersistError
-from persist_ros.model.plan import Plan, RobotPlan
+from persist_ros.model.plan import Plan
 from persist_ros.model.task import Task
 from persist_ros.planning.analysis.evaluation import Evaluation, evaluate, in_task_order
 from persist_ros.planning.timetable.handover import announce
 from persist_ros.replanning import routes
 from persist_ros.replanning.best_effort import with_rates
+from persist_ros.replanning.junction import Junction
 from persist_ros.replanning.policy import Replanner
 from persist_ros.sim.drivers import Ideal, Tracked
 from persist_ros.sim.readings import Sensors, truth_of
@@ -49,7 +50,7 @@ class LearningWorld(World):
         self._sensors = Sensors(task.select(np.flatnonzero(mask)), self.field)
         self.learner = Learner(task, self.lap)
         self._replanner = Replanner(task, plan)
-        self._pending: dict[int, RobotPlan] = {}
+        self._pending: dict[int, Junction] = {}
         self._replaced: list[tuple[Plan, float]] = []
         self._look = 0.0
 
@@ -92,7 +93,9 @@ class LearningWorld(World):
         self.plan = announced
         self._replanner.adopt(plan)
         self.lap = self.learner.lap = self._replanner.lap
-        self._pending = dict(enumerate(in_task_order(self._task, announced.robots)))
+        driven = [driver.plan for driver in self._team]
+        robots = in_task_order(self._task, announced.robots)
+        self._pending = dict(enumerate(map(Junction, driven, robots, self._task.robots)))
         self.replans.append(Replan(self.time, reason))
 
     def _learn(self) -> None:
@@ -113,10 +116,10 @@ class LearningWorld(World):
             self.change_to(*proposal)
 
     def _hand_over(self) -> None:
-        """Give each robot its new plan once it is near the new course."""
-        for index, plan in list(self._pending.items()):
-            driver, (x, y, _) = self._team[index], self.poses[index]
+        """Give each robot its new plan once it meets the new course."""
+        for index, junction in list(self._pending.items()):
+            driver, plan = self._team[index], junction.new
             early = isinstance(driver, Ideal) and plan.slot and self.clock < plan.slot.start
             same = routes.is_same(driver.plan, plan)
-            if not early and (same or routes.is_near(plan, self._task.robots[index], x, y)):
-                driver.adopt(self._pending.pop(index), self.clock)
+            if not early and (same or junction.is_reached(self.poses[index])):
+                driver.adopt(self._pending.pop(index).new, self.clock)

@@ -11,6 +11,7 @@ from test.nodes.harness import LATCHED, children  # isort: split
 
 from geometry_msgs.msg import TwistStamped
 
+import persist_ros
 from persist_ros.msg import ControllerStatus, FieldState, FieldTask, Trajectory
 
 
@@ -64,6 +65,30 @@ def test_a_good_replan_is_adopted_smoothly_and_a_bad_one_changes_nothing(ros, tm
     speeds = np.array([command.twist.linear.x for command in answers])
     assert speeds.min() > 0.2
     assert (np.abs(np.diff(speeds)) <= 2.0 * np.diff(times) + 1e-6).all()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("direction", [1, -1], ids=["onward", "backward"])
+def test_a_robot_on_a_designed_route_is_handed_a_new_one(ros, tmp_path, direction):
+    trajectories = ros.record(Trajectory, "/rover/trajectory", LATCHED)
+    statuses = ros.record(ControllerStatus, "/rover/status")
+    commands = ros.record(TwistStamped, "/rover/cmd_vel", 1000)
+    scenario = scenarios.lone(path="auto")
+    scenario["field"] = {"points": [[2, 0], [0, 2], [-2, 0], [0, -2]], "production": 0.01}
+    file = scenarios.write(tmp_path, scenario)
+    (first,) = persist_ros.plan(persist_ros.load_task(file)).robots
+    ros.up(file, "--speedup", 8)
+    ros.wait_until(lambda: statuses and statuses[-1].laps >= 1)
+    since = len(commands)
+
+    scenario["robots"][0]["path"] = {"points": (1.1 * first.path.vertices[::direction]).tolist()}
+    scenarios.write(tmp_path, scenario)
+    assert ros.call("/replan").success
+    ros.wait_until(lambda: len(trajectories) == 2)
+    until = statuses[-1].header.stamp.sec + 2 * first.period
+    ros.wait_until(lambda: statuses[-1].header.stamp.sec > until)
+    assert statuses[-1].state == "tracking" and statuses[-1].tracking_error < 0.05
+    assert (min(command.twist.linear.x for command in commands[since:]) > 0.2) == (direction == 1)
 
 
 def test_the_robots_and_the_field_carry_on_when_the_planner_dies(ros, tmp_path):
