@@ -25,6 +25,19 @@ class SimulatedClock:
         return stamp
 
 
+def test_a_clock_that_starts_late_is_not_blamed_for_the_lack_of_a_pose(ros):
+    robot = bench.Robot(ros)
+    clock = robot.now = SimulatedClock(ros)
+    clock.running, robot.step = False, 0.025
+    robot.fall_silent()
+    bench.start_controller(ros, use_sim_time=True)
+    robot.assert_stopped("bad_pose", "/clock is not running")
+    clock.running = True
+    robot.assert_stopped("bad_pose", "no pose has come")
+    robot.report = bench.odometry
+    robot.assert_recovers()
+
+
 def test_a_clock_that_pauses_or_jumps_causes_no_burst_and_no_corrupt_field(ros, tmp_path):
     robot = bench.Robot(ros)
     clock = robot.now = SimulatedClock(ros)

@@ -29,6 +29,7 @@ from persist_ros.nodes.support.runtime import NEWEST, PersistNode, run_node
 from persist_ros.nodes.support.stamps import SECOND, nanoseconds
 
 _WATCH_PERIOD = 0.05  # seconds of real time between looks at the simulated clock
+_CLOCK_STANDS = "use_sim_time is set, but /clock is not running"
 
 
 @dataclass(frozen=True)
@@ -146,11 +147,13 @@ class SpeedController(PersistNode):
         now, wall = self._time(), time.monotonic()
         if now != self._clock_seen[0]:
             self._clock_seen = (now, wall)
+            if self._controller.status.reason == _CLOCK_STANDS:
+                self._controller.reject_pose("/clock is running now, but no pose has come since")
         elif wall - self._clock_seen[1] > 0.75 * self._tuning.pose_timeout:
             if self._lockstep:  # the state stays, or a busy computer would alter the run
                 self._commands.stop(self._command_stamp())
             else:
-                self._controller.reject_pose("use_sim_time is set, but /clock is not running")
+                self._controller.reject_pose(_CLOCK_STANDS)
                 self._halt()
 
     def _halt(self) -> None:
