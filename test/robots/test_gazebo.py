@@ -78,6 +78,14 @@ def test_each_robot_starts_on_its_route_and_reports_in_the_plans_frame(task):
         assert "rover" not in ElementTree.tostring(model, encoding="unicode")
 
 
+@pytest.mark.parametrize("distro, prefix", [("humble", "ignition::gazebo"), ("jazzy", "gz::sim")])
+def test_plugins_bear_the_names_that_the_releases_gazebo_knows(task, monkeypatch, distro, prefix):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    names = {p.get("name") for p in ElementTree.fromstring(gazebo.world(task)).iter("plugin")}
+    assert f"{prefix}::systems::OdometryPublisher" in names
+    assert all(name.startswith(prefix) for name in names)
+
+
 def test_the_bridge_joins_each_model_to_its_controller(task):
     entries = yaml.safe_load(gazebo.bridge(task))
     found = {(e["gz_topic_name"], e["direction"], e["ros_topic_name"]) for e in entries}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 from xml.etree import ElementTree
 
@@ -33,6 +34,10 @@ def world(task: Task) -> str:
         for place, text in texts.items():
             model.findall(place)[0].text = text
         root[0].append(model)
+    if os.environ.get("ROS_DISTRO") == "humble":
+        # Its Gazebo, Fortress, has the odometry under the old name only. Later ones warn of that.
+        for plugin in root.iter("plugin"):
+            plugin.set("name", plugin.attrib["name"].replace("gz::sim::", "ignition::gazebo::"))
     return ElementTree.tostring(root, encoding="unicode")
 
 
