@@ -157,11 +157,14 @@ class Choice:
     def _most_reserve(self, times: Times, ceiling: float) -> Times:
         problem = self._problem
         for _ in range(_RESERVE_ROUNDS):
-            found = solve_drivably(Reserve(problem, times, ceiling), times)
+            objective = Reserve(problem, times, ceiling)
+            found = solve_drivably(objective, times)
             if found is None:
                 return linger(problem, times, ceiling, AMPLE_RESERVE)
             times = found.times
             if problem.sustained_share(times) > 1 + AMPLE_RESERVE:  # then spend no more than needed
                 found = solve_drivably(Peak(problem, AMPLE_RESERVE), times)
                 return found.times if found else times
+            if objective.budget < Reserve.budget / 2:  # too slow to repeat for a small correction
+                break
         return times
