@@ -104,6 +104,15 @@ def test_a_coarse_roadmap_finds_a_narrow_door():
     assert way and max(place.imag for place in way) < 5
 
 
+def test_a_way_goes_round_a_long_wall_between_two_near_places():
+    site = Site(room(10, 10, (5, 0, 5.2, 9)))
+    roadmap = Roadmap(Floor.of(Obstacles.of(site), 0.3, np.zeros(1, complex), 1.0), 0.5)
+    start, end = 4.5 + 1j, 5.7 + 1j
+    line = LineString(to_points([start, *roadmap.way(start, end), end]))
+    assert true_gap(free_floor(site), line) >= 0.3
+    assert line.length == pytest.approx(17.4, rel=0.05)
+
+
 def test_the_table_of_sight_hides_what_is_behind_a_wall():
     route = [[1, 1], [4, 1]]
     task = simple_task(route, [[2, 1.5], [2, 2.5]], footprint=Disk(3.0))

@@ -11,6 +11,7 @@ from persist_ros.routing.draft.tour import shortest_tour
 from persist_ros.routing.ground.places import Line
 from persist_ros.routing.ground.roadmap import Roadmap
 
+_KICKED = 300  # single places; past these, more kicks take seconds and gain little
 _MOST_PIECES = 700  # more are ordered in halves, since the distances are held for every pair
 
 
@@ -19,7 +20,7 @@ def join_pieces(
 ) -> Line:
     """A short closed line that drives each of `pieces`, one way or the other.
 
-    A piece is an open line or a single place. The tour gets `kicks` kicks for each. Lanes
+    A piece is an open line or a single place. The tour gets up to `kicks` kicks for each. Lanes
     that are too close for a turn of `radius` between them are not driven one after the other.
     """
     if len(pieces) > _MOST_PIECES:
@@ -30,9 +31,9 @@ def join_pieces(
             join_pieces([pieces[k] for k in half], roadmap, kicks, rng, radius) for half in halves
         )
         return splice(one, other, roadmap)
-    count = int(kicks * len(pieces))
     if all(len(piece) == 1 for piece in pieces):
         places = np.array(pieces).ravel()
+        count = int(kicks * min(len(places), _KICKED))
         order = shortest_tour(roadmap.distances(places), count, rng)
         return connect(places[order].tolist(), roadmap)
 
@@ -40,7 +41,7 @@ def join_pieces(
     distances += math.tau * radius * ((distances < 2 * radius) & (distances > 1e-9))
     ends = np.arange(len(distances))
     distances[ends, ends ^ 1] = -10 * distances.max() - 1  # so that a piece's ends stay together
-    order = shortest_tour(distances, 2 * count, rng)
+    order = shortest_tour(distances, 2 * int(kicks * len(pieces)), rng)
     if order[0] != order[1] ^ 1:
         order = order[1:] + order[:1]
     driven = [pieces[end // 2][:: -1 if end % 2 else 1] for end in order[::2]]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +18,7 @@ from persist_ros.routing.ground.places import Line, Places, spaced, to_places, t
 
 _MOST_CELLS = 1_500_000
 _CELLS_A_BERTH = 5  # finds any door that is a tenth wider than the body needs
+_REMEMBERED = 20_000  # lines; the search asks about nearly half of them again
 _OPEN_CELLS = 200  # along the longer side, where nothing is in the way
 
 
@@ -98,8 +100,13 @@ class Floor:
 
     def clear(self, start: complex, end: complex) -> bool:
         """Whether the robot can drive straight from `start` to `end`."""
-        if self.open:
-            return True
+        return self.open or self._remembered(start, end)
+
+    @cached_property
+    def _remembered(self) -> Callable[[complex, complex], bool]:
+        return lru_cache(_REMEMBERED)(self._is_clear)
+
+    def _is_clear(self, start: complex, end: complex) -> bool:
         first, last, length = self.spare_near(start), self.spare_near(end), abs(end - start)
         if min(first, last, self.spare_near((start + end) / 2)) < -self.step:
             return False

@@ -25,11 +25,11 @@ class Leg:
         self._back: Leg | None = None
 
     @staticmethod
-    def standing_for(legs: list[Leg], targets: Targets) -> Leg:
-        """One fixed leg with the effect of all `legs`."""
+    def standing_for(legs: list[Leg], balance: Balance) -> Leg:
+        """One fixed leg in place of all `legs`, which together have this `balance`."""
         leg = Leg(legs[0].start, legs[-1].end, legs[0].speed)
         leg.seconds, leg.fixed = sum(own.seconds for own in legs), True
-        leg._balance = fold(legs, targets)
+        leg._balance = balance
         return leg
 
     def balance(self, targets: Targets) -> Balance:

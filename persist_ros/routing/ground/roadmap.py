@@ -16,6 +16,7 @@ from persist_ros.routing.ground.places import Line, Places, to_points
 
 _MOST_NODES = 6000
 _EDGE = 2.3  # in spacings: sixteen directions, so ways are within 3 % of the shortest
+_NEARBY = 3  # times the straight distance, within which a way is sought first
 _TRIED = 8  # nodes near a place, to one of which it should have a straight way
 
 
@@ -59,11 +60,7 @@ class Roadmap:
             return []
         (out, source), (back, target) = self._access(start), self._access(end)
         if (source, target) not in self._ways:
-            if source not in self._trees:
-                self._trees[source] = dijkstra(
-                    self._graph, indices=source, return_predecessors=True
-                )[1]
-            chain = self.nodes[_chain(self._trees[source], target)[::-1]]
+            chain = self.nodes[_chain(self._tree(source, target), target)[::-1]]
             self._ways[source, target] = self.floor.taut(chain.tolist())
         line = [start, *out, *self._ways[source, target], *back[::-1], end]
         return [place for place in self.floor.taut(line)[1:-1] if place not in (start, end)]
@@ -88,6 +85,16 @@ class Roadmap:
         source, nodes = self._access(start)[1], self._pieces[self.floor.cell_at(places)]
         detours = dijkstra(self._graph, indices=source) - np.abs(self.nodes - self.nodes[source])
         return straight + detours[nodes]
+
+    def _tree(self, source: int, target: int) -> Ints:
+        """Each node's predecessor on its way from `source`, at least as far out as `target`."""
+        near = _NEARBY * (abs(self.nodes.item(source) - self.nodes.item(target)) + self.spacing)
+        for limit in (near, math.inf):
+            if source not in self._trees or (self._trees[source][target] < 0 and source != target):
+                self._trees[source] = dijkstra(
+                    self._graph, indices=source, return_predecessors=True, limit=limit
+                )[1]
+        return self._trees[source]
 
     def _access(self, place: complex) -> tuple[Line, int]:
         """The vertices that lead from `place` to a node, and that node."""

@@ -20,6 +20,8 @@ from persist_ros.routing.ground.views import Views
 
 _ZERO = np.float32(0)
 _LOOKS = 14  # places, at most, from which a leg looks for each point
+_ORDINALS = np.arange(1, _LOOKS + 1, dtype=np.uint8)[:, None]
+_FLOAT_ORDINALS = _ORDINALS.astype(np.float32)  # a product of mixed types is slow
 
 
 class Balance(NamedTuple):
@@ -47,6 +49,10 @@ class Balance(NamedTuple):
     def backwards(self) -> Balance:
         """The stretch driven the other way."""
         return Balance(self.whole, self.tail, self.head, self.worst)
+
+    def select(self, chosen: Ints) -> Balance:
+        """The balance at some of the points."""
+        return Balance(*(part[chosen] for part in self))
 
     def peaks(self) -> Floats:
         """Each point's peak if the stretch is a whole lap, and the point is stable."""
@@ -124,13 +130,15 @@ class Targets:
         """Cut each point's stretch of the leg down to where it is in sight."""
         assert self.views
         near = covered.nonzero()[0]
+        if not len(near):
+            return
         count = int(2 * length / self.views.step) + 1
         cells = self.views.cell(start + (np.arange(count) + 0.5) * (length / count * heading))
         looks = min(count // 2 + 1, _LOOKS)
-        ordinals = np.arange(1, looks + 1, dtype=np.uint8)[:, None]
+        ordinals = _ORDINALS[:looks]
         first, step = enter[near], covered[near] * (1 / looks)
         scale = count / length if length else 0.0
-        along = (first - step / 2) * scale + ordinals * (step * scale)
+        along = (first - step / 2) * scale + _FLOAT_ORDINALS[:looks] * (step * scale)
         entries = cells.take(along.astype(np.intp), mode="clip") + self.keys[near]
         seen = self.views.table.take(entries, mode="clip").view(np.uint8)
         covered[near] = seen.sum(axis=0, dtype=np.uint8) * step
